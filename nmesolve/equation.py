@@ -1,0 +1,136 @@
+"""The checked equation Xˢ + sign · Σ Aᵢᴴ X^(−tᵢ) Aᵢ = Q, and its residual."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import inputs
+from .linalg import EPS, Matrix, cholesky, divide, gram, hermitian, norm, spectrum
+
+
+class Residual(NamedTuple):
+    """R = Xˢ ± Σ Aᵢᴴ X^(−tᵢ) Aᵢ − Q, beside the equation's largest term (Q, or Xˢ for −)."""
+
+    R: Matrix
+    largest: Matrix
+
+    def relative(self) -> float:
+        """‖R‖ / ‖largest term‖ in the Frobenius norm: the residual that is reported."""
+        size = norm(self.largest)
+        ratio = norm(self.R) / size if size else math.inf
+        return ratio if math.isfinite(ratio) else math.inf
+
+    def balanced(self) -> float:
+        """The relative residual, or if larger, the same after scaling to a unit diagonal.
+
+        A norm alone cannot see an error in rows that are small beside the others.
+        """
+        d = self.largest.diagonal().real
+        if d.max() < 2 * d.min():
+            return self.relative()
+        weights = np.outer(d**-0.5, d**-0.5).T
+        return max(self.relative(), Residual(self.R * weights, self.largest * weights).relative())
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """An equation whose matrices share one shape and type. `Equation.of` checks and builds one."""
+
+    A: tuple[Matrix, ...]
+    Q: Matrix
+    s: float
+    t: tuple[float, ...]
+    sign: int
+
+    @classmethod
+    def of(cls, A: Any, Q: Any = None, s: Any = 1, t: Any = 1, sign: Any = 1) -> "Equation":
+        """The equation for these arguments of `solve`, on copies of the matrices."""
+        if not isinstance(sign, int | float | np.number) or sign not in (1, -1):
+            raise ValueError(f"sign must be 1 or -1, not {sign!r}")
+        listed = isinstance(t, list | tuple | range) or getattr(t, "ndim", 0) > 0
+        exponents = tuple(inputs.number("t", x) for x in (t if listed else [t]))
+        given = inputs.array("A", A)
+        scalars = given.ndim == 0 or given.shape == (len(exponents),)
+        stack = given.reshape(-1, 1, 1) if scalars else given[None] if given.ndim == 2 else given
+        if stack.ndim != 3 or stack.shape[1] != stack.shape[2]:
+            raise ValueError(
+                f"A must be a square matrix or a list of them, but has shape {given.shape}"
+            )
+        m, n, _ = stack.shape
+        if listed and len(exponents) != m:
+            raise ValueError(f"t has {len(exponents)} exponent(s), but A has {m} term(s)")
+        Q = np.eye(n, order="F") if Q is None else inputs.definite("Q", Q, n)
+        terms = tuple(inputs.double(M, Q.dtype.kind == "c") for M in stack)
+        Q = Q.astype(terms[0].dtype, copy=False)
+        s = inputs.number("s", s)
+        return cls(terms, Q, s, exponents if listed else exponents * m, 1 if sign == 1 else -1)
+
+    def __str__(self) -> str:
+        names = [f"A{i + 1}" for i in range(len(self.A))] if len(self.A) > 1 else ["A"]
+        plus, star = "+" if self.sign > 0 else "-", "H" if self.Q.dtype.kind == "c" else "T"
+        terms = "".join(
+            f" {plus} {A}^{star} X^-{t:g} {A}" for A, t in zip(names, self.t, strict=True)
+        )
+        return f"X{'' if self.s == 1 else f'^{self.s:g}'}{terms} = Q"
+
+    @property
+    def n(self) -> int:
+        return len(self.Q)
+
+    @property
+    def terms(self) -> list[tuple[Matrix, float]]:
+        """The pairs (Aᵢ, tᵢ)."""
+        return list(zip(self.A, self.t, strict=True))
+
+    @property
+    def is_riccati(self) -> bool:
+        """Whether it is X ± AᴴX⁻¹A = Q."""
+        return self.s == 1 and self.t == (1,)
+
+    @property
+    def is_case1(self) -> bool:
+        return self.is_riccati and self.sign > 0
+
+    @property
+    def is_case2(self) -> bool:
+        return self.s == 1 and self.t == (2,) and self.sign < 0
+
+    @property
+    def is_monotone(self) -> bool:
+        """Whether U ↦ Q − Σ Aᵢᴴ U^(−tᵢ/s) Aᵢ keeps order, so that one solution Xˢ is maximal."""
+        return self.sign > 0 and max(self.t) <= self.s
+
+    @property
+    def roundoff(self) -> float:
+        """The relative residual that rounding leaves in a well-conditioned problem."""
+        return 2 * EPS * (2 + math.sqrt(self.n)) * max(1.0, self.s)
+
+    def residual(self, X: Matrix) -> Residual:
+        """The residual of a Hermitian X. Raises LinAlgError unless X is positive definite."""
+        if self.s == 1 and set(self.t) <= {1, 2}:
+            L, Xs = cholesky(X), X
+            factors = [
+                divide(L, A) if t == 1 else divide(L, divide(L, A), by_adjoint=True)
+                for A, t in self.terms
+            ]
+        else:
+            eigen = spectrum(X)
+            Xs = X if self.s == 1 else eigen.power(self.s)
+            factors = [eigen.half_power(-t, A) for A, t in self.terms]
+        R = gram(*factors)
+        R *= self.sign
+        R += Xs
+        R -= self.Q
+        return Residual(R, self.Q if self.sign > 0 else Xs)
+
+    def rounding_level(self, X: Matrix) -> float:
+        """The residual that rounding explains at X, measured by moving X in its last digits."""
+        at_X = self.residual(X)
+        rng = np.random.default_rng(0)
+        moved = 0.0
+        for _ in range(3):
+            nearby = self.residual(hermitian(X * (1 + 2 * EPS * rng.standard_normal(X.shape))))
+            moved = max(moved, Residual(nearby.R - at_X.R, at_X.largest).balanced())
+        return 16 * (self.roundoff + moved)

@@ -1,0 +1,163 @@
+"""Dense kernels for Hermitian matrices, real or complex.
+
+Everything goes through SciPy's BLAS and LAPACK, products and norms included. NumPy's wheel
+carries a second OpenBLAS with threads of its own, and a loop that alternates between the two
+can run ten times slower. So the methods write ``mul(A, B)`` and never ``A @ B``.
+"""
+
+import math
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.linalg as sla
+from numpy.linalg import LinAlgError
+from numpy.typing import NDArray
+
+Matrix = NDArray[Any]
+EPS = float(np.finfo(float).eps)
+
+
+@cache
+def blas(name: str, dtype: np.dtype[Any]) -> Any:
+    """The BLAS routine of this name for this type; syrk is herk for complex types."""
+    return sla.get_blas_funcs("herk" if (name, dtype.kind) == ("syrk", "c") else name, dtype=dtype)
+
+
+@cache
+def lapack(name: str, dtype: np.dtype[Any]) -> Any:
+    """The LAPACK routine of this name for this type."""
+    return sla.get_lapack_funcs(name, dtype=dtype)
+
+
+def adjoint(A: Matrix) -> Matrix:
+    """Aᴴ."""
+    return A.conj().T
+
+
+def hermitian(A: Matrix) -> Matrix:
+    """(A + Aᴴ)/2, which is Hermitian to the last bit."""
+    half = 0.5 * A
+    return np.add(half, adjoint(half), order="F")
+
+
+def mirror(L: Matrix) -> Matrix:
+    """The Hermitian matrix whose lower triangle is the triangular matrix L."""
+    H = np.add(L, adjoint(L), order="F")
+    H.ravel("K")[:: len(H) + 1] = L.diagonal().real
+    return H
+
+
+def norm(A: Matrix) -> float:
+    """The Frobenius norm, safe from overflow and underflow."""
+    a = A.ravel("K")
+    square = blas("dotc", a.dtype)(a, a).real
+    return math.sqrt(square) if 1e-30 < square < 1e30 else float(blas("nrm2", a.dtype)(a))
+
+
+def norm2(A: Matrix) -> float:
+    """The spectral norm; infinite if an entry is not finite."""
+    return float(sla.svdvals(A)[0]) if np.isfinite(A).all() else math.inf
+
+
+def mul(A: Matrix, B: Matrix, *more: Matrix) -> Matrix:
+    """The product A B ⋯, with no copy of a transposed factor."""
+    gemm = blas("gemm", np.promote_types(A.dtype, B.dtype))
+    ta, tb = not A.flags.f_contiguous, not B.flags.f_contiguous
+    product = gemm(1.0, A.T if ta else A, B.T if tb else B, trans_a=ta, trans_b=tb)
+    return mul(product, *more) if more else product
+
+
+def congruence(A: Matrix, Y: Matrix) -> Matrix:
+    """Aᴴ Y A."""
+    return blas("gemm", np.promote_types(A.dtype, Y.dtype))(1.0, A, mul(Y, A), trans_a=2)
+
+
+def add_gram(L: Matrix, weight: float, A: Matrix, overwrite: bool = False) -> Matrix:
+    """L + weight · AᴴA, in the lower triangle only."""
+    flipped = A.dtype.kind == "f" and not A.flags.f_contiguous
+    return blas("syrk", A.dtype)(
+        weight, A.T if flipped else A, 1.0, L, 0 if flipped else 2, 1, overwrite
+    )
+
+
+def gram(*factors: Matrix) -> Matrix:
+    """Σ AᴴA over the factors."""
+    n = factors[0].shape[1]
+    L = np.zeros((n, n), factors[0].dtype, order="F")
+    for A in factors:
+        L = add_gram(L, 1.0, A, overwrite=True)
+    return mirror(L)
+
+
+def cholesky(X: Matrix) -> Matrix:
+    """The lower triangular L with LLᴴ = X. Reads only X's lower triangle."""
+    L, info = lapack("potrf", X.dtype)(X, 1)
+    if info or not math.isfinite(L[-1, -1].real):
+        raise LinAlgError("a matrix that must be positive definite is not")
+    return L
+
+
+def is_definite(X: Matrix) -> bool:
+    """Whether the Hermitian matrix X is positive definite."""
+    try:
+        cholesky(X)
+    except LinAlgError:
+        return False
+    return True
+
+
+def divide(L: Matrix, B: Matrix, by_adjoint: bool = False) -> Matrix:
+    """L⁻¹B, or L⁻ᴴB, for a lower triangular L."""
+    trsm = blas("trsm", np.promote_types(L.dtype, B.dtype))
+    return trsm(1.0, L, B, 0, 1, 2 if by_adjoint else 0)
+
+
+def inverse(A: Matrix) -> Matrix:
+    """A⁻¹, for any nonsingular A."""
+    lu, pivots, info = lapack("getrf", A.dtype)(A)
+    if info:
+        raise LinAlgError("a matrix that must be inverted is singular")
+    return lapack("getri", A.dtype)(lu, pivots, lwork=64 * len(A), overwrite_lu=True)[0]
+
+
+class Spectrum(NamedTuple):
+    """X = V diag(w) Vᴴ with w > 0. Every power of X comes from this one decomposition."""
+
+    w: Matrix
+    V: Matrix
+
+    def power(self, p: float) -> Matrix:
+        """Xᵖ."""
+        return gram(adjoint(self.V * self.w ** (p / 2)))
+
+    def half_power(self, p: float, A: Matrix) -> Matrix:
+        """A factor C with CᴴC = AᴴXᵖA."""
+        return mul(adjoint(self.V * self.w ** (p / 2)), A)
+
+
+def spectrum(X: Matrix) -> Spectrum:
+    """The eigendecomposition of a positive definite X."""
+    d = X.diagonal().real
+    if d.max() > 1e6 * d.min():
+        # eigh loses the small eigenvalues of a badly scaled matrix. The QR-based SVD of its
+        # Cholesky factor, with the large entries first, keeps them.
+        order = np.argsort(-d)
+        L = cholesky(X[np.ix_(order, order)])
+        V, sigma, _ = sla.svd(L, lapack_driver="gesvd", check_finite=False)
+        return Spectrum(sigma**2, V[np.argsort(order)])
+    w, V, info = lapack("heevd" if X.dtype.kind == "c" else "syevd", X.dtype)(X, lower=1)
+    if info or not w[0] > 0:
+        raise LinAlgError("a matrix that must be positive definite is not")
+    return Spectrum(w, V)
+
+
+def power(X: Matrix, p: float) -> Matrix:
+    """Xᵖ for a positive definite X."""
+    return X if p == 1 else spectrum(X).power(p)
+
+
+def lowest(H: Matrix) -> tuple[float, Matrix]:
+    """The smallest eigenvalue of a Hermitian matrix, and its eigenvector."""
+    w, V = sla.eigh(H, driver="evd")
+    return float(w[0]), V[:, 0].copy()

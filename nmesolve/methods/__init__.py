@@ -1,0 +1,78 @@
+"""The registry of methods, and `run`, which puts one of them through the loop."""
+
+import inspect
+from collections.abc import Callable
+from functools import cached_property
+from dataclasses import dataclass
+from typing import Any
+
+from ..equation import Equation
+from ..iteration import Callback, Solution, Steps, Stopping, iterate
+from .baselines import fixed_point, ivanov, ivanov2, liu, zhou
+from .continuation import continuation
+from .doubling import doubling
+from .newton import newton
+from .paper import nonlinear1, nonlinear2, nonlinear3
+
+FAMILIES: dict[str, Callable[[Equation], bool]] = {
+    "X + A^H X^-1 A = Q": lambda eq: eq.is_case1,
+    "X - A^H X^-2 A = Q": lambda eq: eq.is_case2,
+    "X +/- A^H X^-1 A = Q": lambda eq: eq.is_riccati,
+    "equations with the plus sign": lambda eq: eq.sign > 0,
+    "every equation": lambda eq: True,
+}
+CASE1, CASE2, RICCATI, PLUS, ANY = FAMILIES
+
+
+@dataclass(frozen=True)
+class Method:
+    """A generator of iterates, and the equations it is for."""
+
+    steps: Callable[..., Steps]
+    family: str
+    label: str
+    paper_test: bool = True  # whether stop="paper" applies
+
+    def fits(self, eq: Equation) -> bool:
+        return FAMILIES[self.family](eq)
+
+    @cached_property
+    def options(self) -> list[str]:
+        """The keywords it takes beside the equation."""
+        return list(inspect.signature(self.steps).parameters)[1:]
+
+
+METHODS = {
+    "nonlinear1": Method(nonlinear1, CASE1, "Nonlinear1"),
+    "nonlinear2": Method(nonlinear2, CASE2, "Nonlinear2"),
+    "nonlinear3": Method(nonlinear3, PLUS, "Nonlinear3"),
+    "zhou": Method(zhou, CASE1, "Zhou"),
+    "ivanov": Method(ivanov, CASE2, "Ivanov"),
+    "ivanov2": Method(ivanov2, CASE2, "Ivanov's second"),
+    "liu": Method(liu, PLUS, "Liu"),
+    "fixed-point": Method(fixed_point, ANY, "Fixed point"),
+    "doubling": Method(doubling, RICCATI, "Doubling", paper_test=False),
+    "newton": Method(newton, ANY, "Newton", paper_test=False),
+    "continuation": Method(continuation, ANY, "Continuation", paper_test=False),
+}
+
+
+def lookup(name: Any, eq: Equation) -> Method:
+    """The method of this name, if it is for this equation."""
+    if not isinstance(name, str) or name not in METHODS:
+        raise ValueError(f"method must be one of auto, {', '.join(METHODS)}; not {name!r}")
+    if not METHODS[name].fits(eq):
+        fitting = ", ".join(key for key, method in METHODS.items() if method.fits(eq))
+        raise ValueError(
+            f"method {name!r} is for {METHODS[name].family}, not {eq}; use auto, {fitting}"
+        )
+    return METHODS[name]
+
+
+def run(
+    eq: Equation, name: str, rule: Stopping, callback: Callback | None = None, **options: Any
+) -> Solution:
+    """The outcome of one method, whatever its status. Options it does not take are left out."""
+    method = lookup(name, eq)
+    taken = {key: value for key, value in options.items() if key in method.options}
+    return iterate(eq, name, method.steps(eq, **taken), rule, callback)

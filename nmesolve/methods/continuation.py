@@ -1,0 +1,94 @@
+"""Pseudo-arclength continuation in the size of A.
+
+The solutions of U ± e^θ Σ Aᵢᴴ U^(−pᵢ) Aᵢ = Q form a path that starts at U = Q for θ = −∞. With
+the minus sign it stays bounded and cannot return to its start, so it reaches θ = 0 unless it
+meets a singular point. It may fold back many times, so it is followed by arclength, not by θ.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.linalg import LinAlgError
+
+from ..equation import Equation
+from ..iteration import Step, Steps
+from ..linalg import Matrix, blas, gram, norm
+from .derivative import LinearSolver, Point
+from .newton import newton_from
+
+
+class Direction(NamedTuple):
+    """A change of U, in a point's own coordinates, and of θ."""
+
+    H: Matrix
+    theta: float
+
+
+def _dot(a: Direction, b: Direction) -> float:
+    inner = blas("dotc", a.H.dtype)(a.H.ravel("F"), b.H.ravel("F")).real
+    return float(inner) / math.sqrt(len(a.H)) + a.theta * b.theta
+
+
+def _point(eq: Equation, U: Matrix, theta: float) -> Point:
+    return Point(replace(eq, A=tuple(math.exp(theta / 2) * A for A in eq.A)), U)
+
+
+def _tangent(at: Point, linear: LinearSolver) -> Direction:
+    """The unit tangent along which θ grows: F′(H) + ∂F/∂θ = 0."""
+    slope = Direction(linear.solve(at, -at.eq.sign * gram(*at.B), 1e-3), 1.0)
+    length = math.sqrt(_dot(slope, slope))
+    return Direction(slope.H / length, 1 / length)
+
+
+def _correct(
+    eq: Equation, U: Matrix, theta: float, reach: float, linear: LinearSolver
+) -> tuple[Point, float, Direction, int]:
+    """Return to the path by Newton steps at right angles to it, each shorter than the last."""
+    for count in range(1, 7):
+        at = _point(eq, U, theta)
+        tangent = _tangent(at, linear)
+        H = linear.solve(at, -at.local(at.F), 1e-3)
+        along = _dot(Direction(H, 0.0), tangent)
+        move = Direction(H - along * tangent.H, -along * tangent.theta)
+        length = math.sqrt(_dot(move, move))
+        if not length < reach:
+            break
+        U, theta = U + at.ambient(move.H), theta + move.theta
+        if length < 1e-3 or (count > 1 and length < 0.1*reach and length < 3e-3):
+            return _point(eq, U, theta), theta, Direction(at.ambient(tangent.H), tangent.theta), count
+        reach = 0.6 * length
+    raise LinAlgError("the corrector does not contract")
+
+
+def continuation(eq: Equation) -> Steps:
+    """Follow the path from a small A to the given one, and finish with Newton's method."""
+    linear = LinearSolver(eq)
+    weight = max(eq.t) / eq.s + 1
+    first = theta = min(-1.0, -math.log(20 * weight * sum(norm(B) ** 2 for B in Point(eq, eq.Q).B) or 1))
+    at = _point(eq, eq.Q, theta)
+    heading, length = _tangent(at, linear), 0.5
+    while length > 1e-7 and theta > first - 1:
+        if theta + length * heading.theta >= 0 > theta:
+            try:
+                U = at.U - theta / heading.theta * at.ambient(heading.H)
+                yield from newton_from(Point(eq, U), linear)
+            except LinAlgError:
+                pass
+            length = -0.5 * theta / heading.theta
+        try:
+            U = at.U + length * at.ambient(heading.H)
+            new, new_theta, tangent, count = _correct(eq, U, theta + length * heading.theta, 0.5 * length, linear)
+        except LinAlgError:
+            length /= 2
+            continue
+        tangent = Direction(new.local(tangent.H), tangent.theta)
+        cosine = _dot(Direction(new.local(at.ambient(heading.H)), heading.theta), tangent)
+        if abs(cosine) < 0.7 or new_theta >= 0:
+            length /= 2
+            continue
+        turn = math.copysign(1.0, cosine)
+        at, theta, heading = new, new_theta, Direction(turn * tangent.H, turn * tangent.theta)
+        length = min(2.0, length * (2 if count <= 2 else 1.3 if count == 3 else 1))
+        yield Step(at.step().X, 1 - math.exp(theta) + at.error)

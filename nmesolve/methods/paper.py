@@ -1,0 +1,65 @@
+"""Algorithms 1 to 3 of the paper, as printed, with ᴴ for ᵀ. Comments give their line numbers.
+
+The lambdas are called before the generator resumes, so they see the current iterate.
+"""
+
+# ruff: noqa: B023
+
+import numpy as np
+
+from ..equation import Equation
+from ..iteration import Step, Steps
+from ..linalg import Matrix, congruence, gram, hermitian, inverse, mul, power, spectrum
+from .total_least_squares import pdtls_chol
+
+
+def schulz(Y: Matrix, X: Matrix) -> Matrix:
+    """Y(2I − XY): one Newton–Schulz step from Y towards X⁻¹."""
+    return 2 * Y - mul(Y, X, Y)
+
+
+def coupling(eq: Equation, Y: Matrix) -> Matrix:
+    """Σ Aᵢᴴ Y^tᵢ Aᵢ, from one eigendecomposition of Y."""
+    eigen = spectrum(hermitian(Y))
+    return gram(*(eigen.half_power(t, A) for A, t in eq.terms))
+
+
+def nonlinear1(eq: Equation, x0: Matrix | None = None, y0: Matrix | None = None) -> Steps:
+    """Algorithm 1, for X + AᴴX⁻¹A = Q. Starts at X = Q, Y = X⁻¹ unless told otherwise."""
+    (A,), Q, I = eq.A, eq.Q, np.eye(eq.n)
+    X = Q if x0 is None else x0  # 2
+    Y = inverse(X) if y0 is None else y0
+    while True:
+        Y = schulz(Y, X)  # 4
+        T = Q - congruence(A, Y)
+        X = pdtls_chol(I, T)
+        yield Step(X, printed=lambda: (X - T, X))  # 5, 6
+
+
+def nonlinear2(eq: Equation, x0: Matrix | None = None, y0: Matrix | None = None) -> Steps:
+    """Algorithm 2, for X − AᴴX⁻²A = Q. Starts at X = Q, Y = X⁻¹ unless told otherwise."""
+    (A,), Q, I = eq.A, eq.Q, np.eye(eq.n)
+    X = Q if x0 is None else x0  # 2
+    Y = inverse(X) if y0 is None else y0
+    while True:
+        Y = pdtls_chol(X, 2 * I - mul(gram(mul(Y, A)) + Q, inverse(X)))  # 4
+        X = schulz(X, Y)  # 5
+        yield Step(X, printed=lambda: (X - gram(mul(Y, A)) - Q, X))  # 6, 7
+
+
+def nonlinear3(
+    eq: Equation, x0: Matrix | None = None, y0: Matrix | None = None, gamma: float = 1.0
+) -> Steps:
+    """Algorithm 3 with Note 2's any number of terms, for Xˢ + Σ Aᵢᴴ X^(−tᵢ) Aᵢ = Q.
+
+    Starts at the suggested Y = (γ + 1)/(2γ) · Q^(−1/s), or at x0⁻¹.
+    """
+    Q, I = eq.Q, np.eye(eq.n)
+    if y0 is None:  # 2
+        y0 = (gamma + 1) / (2 * gamma) * power(Q, -1 / eq.s) if x0 is None else inverse(x0)
+    Y = y0
+    while True:
+        U = pdtls_chol(I, Q - coupling(eq, Y))  # 4
+        X = power(U, 1 / eq.s)
+        Y = schulz(Y, X)  # 5
+        yield Step(X, printed=lambda: (U + coupling(eq, Y) - Q, U))  # 5, 6

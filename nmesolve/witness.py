@@ -1,0 +1,124 @@
+"""Proofs that an equation with the plus sign has no positive definite solution.
+
+Each is returned only if it holds by more than rounding can explain.
+"""
+
+import math
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+import scipy.linalg as sla
+from numpy.linalg import LinAlgError
+
+from .equation import Equation
+from .linalg import EPS, Matrix, adjoint, cholesky, divide, gram, lowest, norm, spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class CircleWitness:
+    """|z| = 1 and a unit vector v with ``value`` = vᴴ(Q + zA + z̄Aᴴ)v < 0.
+
+    A solution of X + AᴴX⁻¹A = Q would make that matrix (X + zA)ᴴX⁻¹(X + zA), a semidefinite one.
+    """
+
+    z: complex
+    v: Matrix = field(repr=False)
+    value: float
+
+    def __str__(self) -> str:
+        return (
+            f"v^H (Q + z A + conj(z) A^H) v = {self.value:.6g} < 0 for z = {self.z:.6g} "
+            "and the witness's v, which a solution would forbid"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class BoundWitness:
+    """An upper bound on Xˢ, for every solution X, with ``value`` = vᴴ bound v < 0.
+
+    ``bound`` is U after ``steps`` steps of U ← Q − Σ Aᵢᴴ U^(−tᵢ/s) Aᵢ from U = Q, each raised by
+    a margin for rounding. In a term with tᵢ > s, the largest eigenvalue of U stands for U.
+    """
+
+    steps: int
+    bound: Matrix = field(repr=False)
+    v: Matrix = field(repr=False)
+    value: float
+
+    def __str__(self) -> str:
+        return (
+            f"after {self.steps} step(s) of the iteration from above, an upper bound on X^s "
+            f"has the negative eigenvalue {self.value:.6g}"
+        )
+
+
+Witness = CircleWitness | BoundWitness
+
+
+def _form(M: Matrix, v: Matrix) -> complex:
+    """vᴴMv."""
+    return complex((v.conj() * (M * v).sum(axis=1)).sum())
+
+
+def _trial_points(B: Matrix) -> Iterator[complex]:
+    """Points of the unit circle, one at least in each arc where I + zB + z̄Bᴴ is indefinite."""
+    yield from (-1, 1, 1j, -1j)
+    # The arcs end where z²B + zI + Bᴴ is singular.
+    I, O = np.eye(len(B)), np.zeros(B.shape)
+    z = sla.eigvals(np.block([[O, I], [-adjoint(B), -I]]), np.block([[I, O], [O, B]]))
+    ends = np.sort(np.angle(z[np.abs(np.abs(z) - 1) < 1e-5]))
+    yield from np.exp(0.5j * (ends + np.append(ends[1:], ends[:1] + 2 * math.pi)))
+
+
+def circle_witness(eq: Equation) -> CircleWitness | None:
+    """A witness for Case 1, if the numerical radius of Q^(−½)AQ^(−½) exceeds ½."""
+    (A,), Q = eq.A, eq.Q
+    L = cholesky(Q)
+    B = adjoint(divide(L, adjoint(divide(L, A))))
+    B /= max(1.0, norm(B) * 1e-100)
+    for z in _trial_points(B):
+        u = lowest(z * B + adjoint(z * B))[1]
+        v = divide(L, u[:, None], by_adjoint=True)[:, 0]
+        v /= norm(v)
+        a = _form(A, v)
+        z = -a.conjugate() / abs(a) if a else 1 + 0j  # the best z for this v
+        value = _form(Q, v).real - 2 * abs(a)
+        if value < -4 * (eq.n + 2) * EPS * _form(np.abs(Q) + 2 * np.abs(A), np.abs(v)).real:
+            return CircleWitness(z + 0, v, value)
+    return None
+
+
+def bound_witness(eq: Equation, deadline: float = math.inf) -> BoundWitness | None:
+    """Lower an upper bound on Xˢ until it leaves the cone, settles, or has cost too much."""
+    slack = 8 * (eq.n + 2) * EPS
+    I = np.eye(eq.n)
+    U = eq.Q + slack * norm(eq.Q) * I
+    for steps in range(1, max(300, min(20_000, 10**10 // eq.n**3))):
+        eigen = spectrum(U)
+        drop = gram(
+            *(
+                eigen.half_power(-t / eq.s, A) if t <= eq.s else eigen.w.max() ** (-t / eq.s / 2) * A
+                for A, t in eq.terms
+            )
+        )
+        margin = slack * (norm(eq.Q) + norm(drop))
+        U, last = eq.Q - drop + margin * I, U
+        value, v = lowest(U)
+        if value < 0:
+            return BoundWitness(steps, U, v, value)
+        if norm(U - last) <= margin or time.perf_counter() > deadline:
+            break
+    return None
+
+
+def find_witness(eq: Equation, deadline: float = math.inf) -> Witness | None:
+    """A proof that there is no solution, if one is found. The minus sign always has a solution."""
+    if eq.sign < 0:
+        return None
+    try:
+        with np.errstate(all="ignore"):
+            return circle_witness(eq) if eq.is_case1 else bound_witness(eq, deadline)
+    except (LinAlgError, ValueError):  # overflow: nothing is proved
+        return None
