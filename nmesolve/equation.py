@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from . import inputs
-from .linalg import EPS, Matrix, cholesky, divide, gram, hermitian, norm, spectrum
+from .linalg import EPS, Matrix, cholesky, divide, gram, hermitian, norm, power, spectrum
 
 
 class Residual(NamedTuple):
@@ -126,11 +126,12 @@ class Equation:
         return Residual(R, self.Q if self.sign > 0 else Xs)
 
     def rounding_level(self, X: Matrix) -> float:
-        """The residual that rounding explains at X, measured by moving X in its last digits."""
+        """The residual that rounding explains, measured by moving the last digits of X and Xˢ."""
         at_X = self.residual(X)
         rng = np.random.default_rng(0)
         moved = 0.0
-        for _ in range(3):
-            nearby = self.residual(hermitian(X * (1 + 2 * EPS * rng.standard_normal(X.shape))))
+        for p in (1, self.s) * 2:
+            shaken = hermitian(power(X, p) * (1 + 2 * EPS * rng.standard_normal(X.shape)))
+            nearby = self.residual(power(shaken, 1 / p))
             moved = max(moved, Residual(nearby.R - at_X.R, at_X.largest).balanced())
         return 16 * (self.roundoff + moved)

@@ -58,12 +58,14 @@ class Step(NamedTuple):
 
     `X` is the iterate, or a function that forms it. `estimate` is a cheap guess at its relative
     residual, which spares the loop the true one until it is small. `printed` gives the two
-    matrices whose norms the paper's stopping test compares.
+    matrices whose norms the paper's stopping test compares. `vouch` is a further test that X must
+    pass, once its residual is small.
     """
 
     X: Matrix | Callable[[], Matrix]
     estimate: float | None = None
     printed: Callable[[], tuple[Matrix, Matrix]] | None = None
+    vouch: Callable[[], bool] | None = None
 
     def iterate(self) -> Matrix:
         return self.X() if callable(self.X) else hermitian(self.X)
@@ -126,6 +128,10 @@ def iterate(
     recent: deque[Step] = deque(maxlen=2)
     ceiling = math.inf
 
+    def confirm(step: Step) -> tuple[float, bool]:
+        error, passed = judge(step.iterate(), final=True)
+        return error, passed and (step.vouch is None or step.vouch())
+
     def advance() -> Status | None:
         nonlocal ceiling
         step = next(steps, None)
@@ -136,9 +142,10 @@ def iterate(
             error = step.estimate
             if not math.isfinite(error):
                 return Status.DIVERGED
+            stalled = bool(recent) and 0.8 * (recent[-1].estimate or 0) <= error <= WORST_ROUNDING
             recent.append(step)
-            if error <= (rule.tol or eq.roundoff):
-                error, passed = judge(step.iterate(), final=True)
+            if stalled or error <= (rule.tol or eq.roundoff):
+                error, passed = confirm(step)
         else:
             X = step.iterate()
             if not (size := norm(X)) < ceiling:
@@ -171,7 +178,7 @@ def iterate(
         # On the boundary of solvability rounding ends a method a step or two after its best.
         if status != Status.CONVERGED and recent and recent[-1].estimate is not None:
             for step in reversed(recent):
-                error, passed = judge(step.iterate(), final=True)
+                error, passed = confirm(step)
                 if passed and (status != Status.CONVERGED or error < residual):
                     X, residual, status = step.iterate(), error, Status.CONVERGED
             history[-1] = residual

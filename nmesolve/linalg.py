@@ -21,7 +21,7 @@ EPS = float(np.finfo(float).eps)
 @cache
 def blas(name: str, dtype: np.dtype[Any]) -> Any:
     """The BLAS routine of this name for this type; syrk is herk for complex types."""
-    return sla.get_blas_funcs("herk" if (name, dtype.kind) == ("syrk", "c") else name, dtype=dtype)
+    return sla.get_blas_funcs(name.replace("sy", "he") if dtype.kind == "c" else name, dtype=dtype)
 
 
 @cache
@@ -71,6 +71,16 @@ def mul(A: Matrix, B: Matrix, *more: Matrix) -> Matrix:
 def congruence(A: Matrix, Y: Matrix) -> Matrix:
     """Aᴴ Y A."""
     return blas("gemm", np.promote_types(A.dtype, Y.dtype))(1.0, A, mul(Y, A), trans_a=2)
+
+
+def sandwich(*pairs: tuple[Matrix, Matrix]) -> Matrix:
+    """Σ AᴴHA over pairs (A, H) with H Hermitian, in three quarters of the work. Overwrites H."""
+    total = np.zeros_like(pairs[0][1], order="F")
+    for A, H in pairs:
+        np.einsum("ii->i", H)[:] *= 0.5  # now H = T + Tᴴ for its lower triangle T
+        TA = blas("trmm", H.dtype)(1.0, H, A, 0, 1)
+        total = blas("syr2k", H.dtype)(1.0, A, TA, 1.0, total, 2, 1, True)
+    return mirror(total)
 
 
 def add_gram(L: Matrix, weight: float, A: Matrix, overwrite: bool = False) -> Matrix:

@@ -12,11 +12,9 @@ from .errors import ConvergenceError, NoSolutionError
 from .iteration import Callback, Solution, Status, Stopping
 from .linalg import EPS, Matrix, is_definite
 from .methods import lookup, run
-from .methods.newton import is_maximal
 from .witness import find_witness
 
 PAPER_DELTA = 1e-10  # the paper gives no δ; its tables show errors of this order
-LIMITS = (Status.ITERATION_LIMIT, Status.TIME_LIMIT)
 
 
 def auto(
@@ -50,18 +48,14 @@ def auto(
 
     for name, start, most in plan():
         budget = replace(rule, maxiter=min(most, rule.maxiter - len(history)))
-        result = run(eq, name, budget, callback and counted, x0=start)
+        # Newton must certify its answer as maximal; the others come down to it from above.
+        result = run(eq, name, budget, callback and counted, x0=start, maximal=eq.is_monotone)
         history += result.history
-        if result.status == Status.CONVERGED:
-            # The other methods come down from above, so their limit is maximal by construction.
-            if name != "newton" or not eq.is_monotone or is_maximal(eq, result.X, result.residual):
-                return replace(result, iterations=len(history), history=history)
-            result = replace(result, status=Status.STAGNATED)
-        tried.append(result)
-        if result.status == Status.TIME_LIMIT or len(history) >= rule.maxiter:
+        if result.status in (Status.CONVERGED, Status.TIME_LIMIT) or len(history) >= rule.maxiter:
             return replace(result, iterations=len(history), history=history)
+        tried.append(result)
     best = min(tried, key=lambda result: result.residual)
-    status = Status.STAGNATED if best.status in LIMITS else best.status
+    status = Status.STAGNATED if best.status == Status.ITERATION_LIMIT else best.status
     return replace(best, iterations=len(history), history=history, status=status)
 
 

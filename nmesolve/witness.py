@@ -99,7 +99,9 @@ def bound_witness(eq: Equation, deadline: float = math.inf) -> BoundWitness | No
         eigen = spectrum(U)
         drop = gram(
             *(
-                eigen.half_power(-t / eq.s, A) if t <= eq.s else eigen.w.max() ** (-t / eq.s / 2) * A
+                eigen.half_power(-t / eq.s, A)
+                if t <= eq.s
+                else eigen.w.max() ** (-t / eq.s / 2) * A
                 for A, t in eq.terms
             )
         )

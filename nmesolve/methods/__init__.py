@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Callable
-from functools import cached_property
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from ..equation import Equation

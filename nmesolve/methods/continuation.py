@@ -6,10 +6,10 @@ meets a singular point. It may fold back many times, so it is followed by arclen
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
 from numpy.linalg import LinAlgError
 
 from ..equation import Equation
@@ -45,7 +45,10 @@ def _tangent(at: Point, linear: LinearSolver) -> Direction:
 def _correct(
     eq: Equation, U: Matrix, theta: float, reach: float, linear: LinearSolver
 ) -> tuple[Point, float, Direction, int]:
-    """Return to the path by Newton steps at right angles to it, each shorter than the last."""
+    """Return to the path by Newton steps at right angles to it, each shorter than the last.
+
+    Gives the point, its θ, its tangent and the number of steps.
+    """
     for count in range(1, 7):
         at = _point(eq, U, theta)
         tangent = _tangent(at, linear)
@@ -56,8 +59,9 @@ def _correct(
         if not length < reach:
             break
         U, theta = U + at.ambient(move.H), theta + move.theta
-        if length < 1e-3 or (count > 1 and length < 0.1*reach and length < 3e-3):
-            return _point(eq, U, theta), theta, Direction(at.ambient(tangent.H), tangent.theta), count
+        if length < 1e-3 or (count > 1 and length < min(0.1 * reach, 3e-3)):
+            new = _point(eq, U, theta)
+            return new, theta, Direction(new.local(at.ambient(tangent.H)), tangent.theta), count
         reach = 0.6 * length
     raise LinAlgError("the corrector does not contract")
 
@@ -65,25 +69,24 @@ def _correct(
 def continuation(eq: Equation) -> Steps:
     """Follow the path from a small A to the given one, and finish with Newton's method."""
     linear = LinearSolver(eq)
-    weight = max(eq.t) / eq.s + 1
-    first = theta = min(-1.0, -math.log(20 * weight * sum(norm(B) ** 2 for B in Point(eq, eq.Q).B) or 1))
+    pull = (max(eq.t) / eq.s + 1) * sum(norm(B) ** 2 for B in Point(eq, eq.Q).B)
+    first = theta = -math.log(max(math.e, 20 * pull))  # here U = Q is nearly on the path
     at = _point(eq, eq.Q, theta)
     heading, length = _tangent(at, linear), 0.5
     while length > 1e-7 and theta > first - 1:
         if theta + length * heading.theta >= 0 > theta:
-            try:
+            with suppress(LinAlgError):
                 U = at.U - theta / heading.theta * at.ambient(heading.H)
                 yield from newton_from(Point(eq, U), linear)
-            except LinAlgError:
-                pass
             length = -0.5 * theta / heading.theta
         try:
             U = at.U + length * at.ambient(heading.H)
-            new, new_theta, tangent, count = _correct(eq, U, theta + length * heading.theta, 0.5 * length, linear)
+            new, new_theta, tangent, count = _correct(
+                eq, U, theta + length * heading.theta, 0.5 * length, linear
+            )
         except LinAlgError:
             length /= 2
             continue
-        tangent = Direction(new.local(tangent.H), tangent.theta)
         cosine = _dot(Direction(new.local(at.ambient(heading.H)), heading.theta), tangent)
         if abs(cosine) < 0.7 or new_theta >= 0:
             length /= 2

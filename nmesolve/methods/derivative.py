@@ -25,9 +25,10 @@ from ..linalg import (
     gram,
     hermitian,
     inverse,
-    is_definite,
     mul,
     norm,
+    power,
+    sandwich,
     spectrum,
 )
 from .krylov import Operator, gmres
@@ -36,33 +37,46 @@ SINGLE_FROM = 64  # below this order, single precision saves nothing
 
 
 def _cast(M: Matrix, single: bool) -> Matrix:
-    return M.astype(np.complex64 if M.dtype.kind == "c" else np.float32) if single else M
+    return M.astype("F" if M.dtype.kind == "c" else "f", copy=False) if single else M
 
 
 class Point:
-    """F and F′ at a positive definite U. Raises LinAlgError for any other U."""
+    """F and F′ at a positive definite U. Raises LinAlgError for any other U.
 
-    def __init__(self, eq: Equation, U: Matrix) -> None:
-        self.eq, self.U, self.eigen = eq, U, spectrum(U)
-        w, V = self.eigen
+    A `rough` point is evaluated in single precision, which is enough far from the solution.
+    """
+
+    def __init__(self, eq: Equation, U: Matrix, rough: bool = False) -> None:
+        self.eq, self.U, self.rough = eq, U, rough
+        w, V = self.eigen = spectrum(_cast(U, rough))
         self.W, self.dual = V * w**0.5, V * w**-0.5  # dual = W⁻ᴴ
-        self.C = [self.eigen.half_power(-t / eq.s, A) for A, t in eq.terms]
+        self.C = [self.eigen.half_power(-t / eq.s, _cast(A, rough)) for A, t in eq.terms]
         self.F = U - eq.Q + eq.sign * gram(*self.C)
         self.error = Residual(self.F, eq.Q if eq.sign > 0 else U).balanced()
         if not math.isfinite(self.error):
             raise LinAlgError("the residual overflowed")
 
+    @property
+    def suits_single(self) -> bool:
+        """Whether single precision is faster here, and has the range and the digits."""
+        low, high = self.eigen.w.min(), self.eigen.w.max()
+        return bool(self.eq.n >= SINGLE_FROM and 1e-6 < low and high < min(1e6, 1e3 * low))
+
     def step(self) -> Step:
         """X = U^(1/s), for the loop."""
-        return Step(self.U if self.eq.s == 1 else partial(self.eigen.power, 1 / self.eq.s), self.error)
+        if self.eq.s == 1:
+            return Step(self.U, self.error)
+        root = partial(power, self.U) if self.rough else self.eigen.power
+        return Step(partial(root, 1 / self.eq.s), self.error)
 
-    def local(self, M: Matrix) -> Matrix:
+    def local(self, M: Matrix, single: bool = False) -> Matrix:
         """W⁻¹MW⁻ᴴ: a Hermitian matrix in this point's coordinates."""
-        return congruence(self.dual, M)
+        return congruence(_cast(self.dual, single), _cast(M, single)).astype(M.dtype, copy=False)
 
-    def ambient(self, H: Matrix) -> Matrix:
+    def ambient(self, H: Matrix, single: bool = False) -> Matrix:
         """WHWᴴ: the way back."""
-        return hermitian(mul(self.W, H, adjoint(self.W)))
+        W = _cast(self.W, single)
+        return hermitian(mul(W, _cast(H, single), adjoint(W))).astype(H.dtype, copy=False)
 
     @cached_property
     def B(self) -> list[Matrix]:
@@ -70,19 +84,22 @@ class Point:
 
     def derivative(self, single: bool, shift: float = 0.0) -> Operator:
         """H ↦ F′(H) + shift · H."""
-        logs = _cast(np.log(self.eigen.w / self.eigen.w.max()) / 2, single)
-        delta = np.abs(logs[:, None] - logs).T + 1e-20
-        below = -self.eq.sign * np.sinh(delta)
-        G = {t: np.sinh(t / self.eq.s * delta) / below for t in set(self.eq.t)}
-        terms = [(_cast(B, single), G[t]) for B, t in zip(self.B, self.eq.t, strict=True)]
+        logs = np.log(self.eigen.w / self.eigen.w.max(), dtype=float) / 2
 
-        def apply(H: Matrix) -> Matrix:
-            out = (1 + shift) * H
-            for B, G in terms:
-                out += congruence(B, G * H)
-            return out
+        def sinh(p: float) -> Matrix:
+            """2 sinh(pδ), from a product of rank two."""
+            up, down = np.exp(p * logs), np.exp(-p * logs)
+            return mul(np.array([up, down]).T, np.array([down, -up]))
 
-        return apply
+        below = sinh(1)
+        close = np.abs(below) < 1e-5
+        below[close] = 1
+        G = {t: np.where(close, t / self.eq.s, sinh(t / self.eq.s) / below) for t in set(self.eq.t)}
+        terms = [
+            (_cast(B, single), _cast(-self.eq.sign * G[t], single))
+            for B, t in zip(self.B, self.eq.t, strict=True)
+        ]
+        return lambda H: sandwich(*((B, G * H) for B, G in terms)) + (1 + shift) * H
 
 
 class Stein:
@@ -112,7 +129,7 @@ class Stein:
         S_inverse = mul(_cast(self.S_inverse, single), V)
         weights = _cast(1 / self.divisor, single)
         if S.dtype.kind == "c":
-            return lambda H: congruence(S_inverse, weights * congruence(S, H))
+            return lambda H: sandwich((S_inverse, weights * sandwich((S, H.copy("F")))))
         # Division in the complex basis mixes each real entry with those of its partners a, b.
         partner = np.arange(len(S))
         partner[self.pairs], partner[self.pairs + 1] = self.pairs + 1, self.pairs
@@ -120,12 +137,12 @@ class Stein:
         both = [np.asfortranarray(K) for K in (same.real, crossed.real, same.imag, crossed.imag)]
 
         def apply(H: Matrix) -> Matrix:
-            Z = congruence(S, H)
+            Z = sandwich((S, H.copy("F")))
             columns = Z.T[partner].T
             rows = columns.T  # Z is symmetric
             corner = rows.T[partner].T
-            Z = both[0] * Z + both[1] * corner - both[2] * rows + both[3] * columns
-            return congruence(S_inverse, Z)
+            Z = both[0] * Z + both[1] * corner + both[2] * rows - both[3] * columns
+            return sandwich((S_inverse, Z))
 
         return apply
 
@@ -169,7 +186,7 @@ class LinearSolver:
                 except LinAlgError:
                     self.stein = None
             limit = self.patience if one_term and not fresh else 400
-            goal = max(rtol, 1e-4) if self.single else rtol
+            goal = max(rtol, 1e-4 if self.stein else 1e-5) if self.single else rtol
             H, reached, steps = self._gmres(at, R, goal, shift, limit)
             if fresh:
                 self.patience = max(30, min(2 * steps, 400))

@@ -2,12 +2,13 @@
 
 import math
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from numpy.linalg import LinAlgError
 
 from ..equation import Equation
-from ..iteration import WORST_ROUNDING, Steps
+from ..iteration import WORST_ROUNDING, Step, Steps
 from ..linalg import Matrix, adjoint, gram, is_definite, norm, power, spectrum
 from .derivative import LinearSolver, Point
 
@@ -28,11 +29,11 @@ def start(eq: Equation) -> Matrix:
     return eq.Q + gram(adjoint(V * np.exp(y / 2)))
 
 
-def _advance(at: Point, H: Matrix) -> Point | None:
+def _advance(at: Point, H: Matrix, rough: bool) -> Point | None:
     """The point U + H, or a shorter step that stays definite and does not raise the error."""
     for length in (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16):
         with suppress(LinAlgError):
-            new = Point(at.eq, at.U + length * H)
+            new = Point(at.eq, at.U + length * H, rough)
             if new.error < at.error or at.eq.is_monotone:
                 return new
         # From above, a full step of a monotone equation never passes the maximal solution.
@@ -41,43 +42,54 @@ def _advance(at: Point, H: Matrix) -> Point | None:
     return None
 
 
-def newton_from(at: Point, linear: LinearSolver) -> Steps:
+def newton_from(at: Point, linear: LinearSolver, maximal: bool = False) -> Steps:
     """Solve F′(H) = −F loosely, U ← U + H; until the error stops falling."""
-    best, idle = at.error, 0
+
+    def step(at: Point) -> Step:
+        return at.step()._replace(vouch=partial(is_maximal, at) if maximal else None)
+
+    best, idle, gain = at.error, 0, 0.5
     if at.error <= at.eq.roundoff:
-        yield at.step()
+        yield step(at)
     while idle < (2 if best < WORST_ROUNDING else 5):
-        # Asking for a relative accuracy near the error keeps the convergence quadratic.
-        rtol = min(0.05, max(at.error / 2, 0.1 * at.eq.roundoff / (at.error or 1), 1e-8))
-        new = _advance(at, at.ambient(linear.solve(at, -at.local(at.F), rtol)))
+        # An exact step would gain about the square of the last gain: solve no better than that.
+        rtol = min(0.05, max(0.3 * gain**2, 0.2 * at.eq.roundoff / (at.error or 1), 1e-8))
+        single = linear.single and at.suits_single
+        H = at.ambient(linear.solve(at, -at.local(at.F, single), rtol), single)
+        new = _advance(at, H, rough=single and at.error > 2e-3)
         if new is None:
             return
-        at = new
-        yield at.step()
+        if new.rough and new.error < 1e-5:  # nearer than single precision can tell
+            new = Point(at.eq, new.U)
+        at, gain = new, new.error / (at.error or 1)
+        yield step(at)
         best, idle = min(best, at.error), 0 if at.error < 0.8 * best else idle + 1
 
 
-def newton(eq: Equation, x0: Matrix | None = None) -> Steps:
-    """Newton's method with GMRES; derivative.py has the linear algebra."""
-    yield from newton_from(Point(eq, start(eq) if x0 is None else power(x0, eq.s)), LinearSolver(eq))
+def newton(eq: Equation, x0: Matrix | None = None, maximal: bool = False) -> Steps:
+    """Newton's method with GMRES. With `maximal`, no other solution is accepted."""
+    U = start(eq) if x0 is None else power(x0, eq.s)
+    yield from newton_from(Point(eq, U), LinearSolver(eq), maximal)
 
 
-def is_maximal(eq: Equation, X: Matrix, residual: float) -> bool:
+def is_maximal(at: Point) -> bool:
     """Whether a solution of a monotone equation is certified as the maximal one.
 
     F′ is the identity less a positive map. If some H ≻ 0 has F′(H) ≻ 0, the inverse of F′ keeps
     order. F is convex, so any other solution Z has F′(Z − U) ⪯ 0, and then Z ⪯ U. On the
-    boundary F′ is singular, so it is shifted by as much as the residual leaves X uncertain.
+    boundary F′ is singular, so it is shifted by as much as the residual leaves U uncertain.
     """
-    with suppress(LinAlgError), np.errstate(all="ignore"):
-        at, I = Point(eq, power(X, eq.s)), np.eye(eq.n, dtype=X.dtype, order="F")
-        if is_definite(I - gram(*(math.sqrt(t / eq.s) * B for B, t in zip(at.B, eq.t, strict=True)))):
-            return True  # H = I serves
-        shift = min(0.01, 10 * math.sqrt(max(residual, norm(at.local(at.F)), eq.roundoff)))
-        linear, derivative = LinearSolver(eq), at.derivative(False, shift)
-        for rtol in (0.5 / math.sqrt(eq.n), 1e-6):
-            H = linear.solve(at, I, rtol, shift)
-            if is_definite(derivative(H)):
-                return is_definite(H)
-            linear.single = False
+    at = Point(at.eq, at.U) if at.rough else at
+    eq, w = at.eq, at.eigen.w
+    I, linear = np.eye(eq.n, dtype=at.U.dtype, order="F"), LinearSolver(eq)
+    error = norm(at.F) / w.min()
+    if error > 1e-8:  # that bound may be crude
+        error = norm(at.local(at.F))
+    shift = min(0.01, 10 * math.sqrt(max(error, eq.roundoff)))
+    derivative = at.derivative(False, shift)
+    for rtol in (0.05, 0.5 / math.sqrt(eq.n), 1e-6):
+        H = linear.solve(at, I, rtol, shift)
+        if is_definite(derivative(H)):
+            return is_definite(H)
+        linear.single &= rtol == 0.05
     return False

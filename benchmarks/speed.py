@@ -1,0 +1,162 @@
+"""Time `solve` beside its peers on the same problems, threads and run. Prints Markdown."""
+
+import argparse
+import time
+import tracemalloc
+
+import numpy as np
+import scipy.linalg as sla
+from threadpoolctl import threadpool_info, threadpool_limits
+
+from nmesolve import solve
+from nmesolve.equation import Equation
+from nmesolve.linalg import hermitian, mul
+from nmesolve.replication.generators import Population
+
+CASE3 = {
+    "Case 3, s = 5, t = (0.2, 0.5)": Population(3),
+    "Case 3, s = 2, t = (0.5, 0.5)": Population(3, s=2, t=(0.5, 0.5)),
+}
+
+
+def ours(eq):
+    return solve(list(eq.A), eq.Q, s=eq.s, t=eq.t, sign=eq.sign).X
+
+
+def scipy_dare(eq):
+    O, I = np.zeros_like(eq.Q), np.eye(eq.n)
+    return sla.solve_discrete_are(O, I, eq.Q, O, s=eq.A[0].T)
+
+
+def slycot_sb02od(eq):
+    from slycot import sb02od
+
+    O, I = np.zeros_like(eq.Q), np.eye(eq.n)
+    return sb02od(eq.n, eq.n, O, I, eq.Q, O, "D", L=eq.A[0].T)[0]
+
+
+def quantecon_riccati(eq):
+    from quantecon import solve_discrete_riccati
+
+    O, I = np.zeros_like(eq.Q), np.eye(eq.n)
+    return solve_discrete_riccati(O, I, eq.Q, O, eq.A[0])
+
+
+def settled(changes, new, old):
+    """Whether a lean iteration is at rounding level: its change is tiny or no longer falls."""
+    changes.append(np.linalg.norm(new - old) / np.linalg.norm(new))
+    return changes[-1] <= 1e-14 or (len(changes) > 1 and changes[-2] <= changes[-1] <= 1e-12)
+
+
+def lean_ivanov(eq):
+    """X ← (A (X − I)⁻¹ Aᵀ)^½, kept as eigenvalues and vectors: one eigh a step, no residual."""
+    (A,) = eq.A
+    w, V, last, changes = np.full(eq.n, 3.0), np.eye(eq.n), 0, []
+    while True:
+        C = A @ (V / np.sqrt(w - 1))
+        square = C @ C.T
+        w, V = np.linalg.eigh(square)
+        w = np.sqrt(w)
+        if settled(changes, square, last):
+            return (V * w) @ V.T
+        last = square
+
+
+def lean_fixed_point(eq):
+    """U ← Q − Σ Aᵀ U^(−t/s) A: one eigh a step, no residual."""
+    U, changes = eq.Q, []
+    while True:
+        w, V = np.linalg.eigh(U)
+        factors = [(V * w ** (-t / eq.s / 2)).T @ A for A, t in eq.terms]
+        U, last = eq.Q - sum(C.T @ C for C in factors), U
+        if settled(changes, U, last):
+            return (V * w ** (1 / eq.s)) @ V.T
+
+
+def best_time(work, budget=1.5):
+    """The result, and the least time of as many runs as fit the budget (two at least, if short)."""
+    time.sleep(0.3)  # lets the other BLAS library's threads go idle
+    times = []
+    while sum(times) < budget or (len(times) < 2 and sum(times) < 5):
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return result, min(times)
+
+
+def race(title, eq: Equation, goals):
+    """A row for each peer. True if every goal is met."""
+    product = best_time(lambda: mul(eq.A[0], eq.A[0]), 0.2)[1]
+
+    def measure(solver):
+        X, seconds = best_time(lambda: solver(eq))
+        residual = eq.residual(hermitian(X)).relative()
+        return seconds, f"{seconds:.3g} | {seconds / product:.0f} | {residual:.0e}"
+
+    mine, cells = measure(ours)
+    met = True
+    for name, (solver, goal) in goals.items():
+        theirs, their_cells = measure(solver)
+        ratio = theirs / mine
+        met &= ratio >= goal
+        print(f"| {title} | {eq.n} | {cells} | {name} | {their_cells} | **{ratio:.1f}** | {goal} |")
+    return met
+
+
+def speed():
+    print("| Problem | n | `solve`, s | products | residual ", end="")
+    print("| Peer | s | products | residual | Ratio | Goal |\n" + "|---" * 11 + "|")
+    met = [race("Case 1", Population(1).problem(0, n), {"SciPy": (scipy_dare, 1)}) for n in (5, 10)]
+    quantecon_riccati(Population(1).problem(0, 5))  # imports and compiles
+    for n in (300, 600, 1200):
+        goals = {"SciPy": (scipy_dare, 20), "slycot": (slycot_sb02od, 15)} if n <= 600 else {}
+        goals["QuantEcon"] = (quantecon_riccati, 6)
+        met.append(race("Case 1", Population(1).problem(0, n), goals))
+    goals = {"lean Ivanov": (lean_ivanov, 3)}
+    met.append(race("Case 2, α = 3", Population(2).problem(0, 500), goals))
+    for title, population in CASE3.items():
+        goals = {"lean fixed point": (lean_fixed_point, 1.8)}
+        met.append(race(title, population.problem(0, 500), goals))
+    return all(met)
+
+
+def memory(n=1200):
+    print(f"| Problem, n = {n} | Peak, in n × n matrices | Goal |\n|---|---|---|")
+    met = True
+    for case, goal in ((1, 16), (2, 60), (3, 60)):
+        eq = Population(case).problem(0, n)
+        tracemalloc.start()
+        ours(eq)
+        peak = tracemalloc.get_traced_memory()[1] / eq.Q.nbytes
+        tracemalloc.stop()
+        met &= peak <= goal
+        print(f"| Case {case} | {peak:.1f} | {goal} |")
+    return met
+
+
+def threads(sizes=(10, 100, 300, 600)):
+    print("| Time on one thread / on the default |", *(f"n = {n} |" for n in sizes))
+    print("|---" * (1 + len(sizes)) + "|")
+    ratios = []
+    for case in (1, 2, 3):
+        for n in sizes:
+            eq = Population(case).problem(0, n)
+            default = best_time(lambda eq=eq: ours(eq), 1)[1]
+            with threadpool_limits(1):
+                ratios.append(best_time(lambda eq=eq: ours(eq), 1)[1] / default)
+        print(f"| Case {case} |", *(f"{ratio:.2f} |" for ratio in ratios[-len(sizes) :]))
+    return min(ratios) >= 0.95  # two runs of the same work differ by about 5%
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (speed, memory, threads)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=list(parts))
+    only = parser.parse_args().only
+    print("BLAS threads:", max(pool["num_threads"] for pool in threadpool_info()))
+    missed = []
+    for name in [only] if only else parts:
+        print()
+        if not parts[name]():
+            missed.append(name)
+    raise SystemExit(f"\nGoals missed in: {', '.join(missed)}" if missed else 0)

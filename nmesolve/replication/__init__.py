@@ -1,0 +1,1 @@
+"""The replication behind the notebooks. Internal: its names may change between releases."""

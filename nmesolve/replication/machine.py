@@ -1,0 +1,74 @@
+"""What a result depends on besides its parameters: the solver's code and the machine."""
+
+import ast
+import hashlib
+import json
+import os
+import platform
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy
+import scipy.linalg
+from threadpoolctl import threadpool_info
+
+PACKAGE = Path(__file__).parents[1]
+SOLVER_CODE = (
+    "equation.py",
+    "iteration.py",
+    "linalg.py",
+    "solver.py",
+    "witness.py",
+    "methods/*.py",
+    "replication/generators.py",
+    "replication/measure.py",
+)
+
+
+def digest(value: Any) -> str:
+    """A short hash of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def _statements(path: Path) -> str:
+    """A file's code without its comments, docstrings and layout."""
+    tree = ast.parse(path.read_text(encoding="utf-8"))
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+            node.value.value = ""
+    return ast.dump(tree)
+
+
+def _cpu() -> str:
+    info = Path("/proc/cpuinfo")
+    for line in info.read_text().splitlines() if info.exists() else []:
+        if line.startswith("model name"):
+            return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()
+
+
+@cache
+def fingerprint() -> dict[str, Any]:
+    """Saved solves are reused only where all of this is the same."""
+    files = [path for pattern in SOLVER_CODE for path in sorted(PACKAGE.glob(pattern))]
+    libraries = {
+        f"{pool['internal_api']} {pool['version']} ({pool.get('architecture', 'generic')})"
+        for pool in threadpool_info()
+        if pool["user_api"] == "blas"
+    }
+    return {
+        "solver_code": digest([_statements(path) for path in files]),
+        "python": platform.python_version(),
+        "numpy": numpy.__version__,
+        "scipy": scipy.__version__,
+        "blas": sorted(libraries),
+        "system": f"{platform.system()} {platform.machine()}",
+        "cpu": _cpu(),
+        "cores": os.cpu_count(),
+    }
+
+
+def host() -> str:
+    """A tag that tells this computer from a like one, without naming it."""
+    return digest(platform.node())[:6]

@@ -1,0 +1,46 @@
+"""Progress lines that reach the terminal from inside a notebook, and stay out of its outputs."""
+
+import os
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+CHANNEL = "NMESOLVE_PROGRESS"
+
+
+def say(text: str) -> None:
+    """Send a line to the runner, or without one (as in JupyterLab) to standard error."""
+    if channel := os.environ.get(CHANNEL):
+        with suppress(OSError), open(channel, "a", encoding="utf-8") as file:
+            print(text, file=file)
+    else:
+        print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def relayed() -> Iterator[None]:
+    """Print what the kernels started within this block say."""
+    with tempfile.TemporaryDirectory() as folder:
+        path, finished = Path(folder, "progress"), threading.Event()
+        path.touch()
+
+        def relay() -> None:
+            with path.open(encoding="utf-8") as file:
+                last = False
+                while not last:
+                    last = finished.wait(0.2)
+                    for line in file:
+                        print(f"    {line}", end="", flush=True)
+
+        thread = threading.Thread(target=relay, daemon=True)
+        os.environ[CHANNEL] = str(path)
+        thread.start()
+        try:
+            yield
+        finally:
+            finished.set()
+            thread.join()
+            del os.environ[CHANNEL]

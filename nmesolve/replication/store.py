@@ -1,0 +1,69 @@
+"""Saved solves: a file of JSON lines that only grows, and survives being cut off anywhere.
+
+Line 1 is a header with the format version and all that the results depend on. Each further line
+is one finished solve. A later record of the same problem and method replaces an earlier one.
+"""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from .machine import digest
+from .measure import Record
+
+FORMAT = 1
+
+
+def read(path: Path) -> tuple[dict[str, Any], dict[tuple[int, str], Record]]:
+    """The header and the records by (problem, method). A torn line is passed over."""
+    header: dict[str, Any] = {}
+    records = {}
+    for line in path.read_bytes().splitlines():
+        try:
+            entry = json.loads(line)
+        except ValueError:
+            continue
+        if isinstance(entry, dict) and "format" in entry:
+            header = entry
+            if header["format"] != FORMAT:
+                raise ValueError(
+                    f"{path} has format {header['format']}, and this release reads format {FORMAT}"
+                )
+        elif isinstance(entry, dict) and header:
+            records[entry["problem"], entry["method"]] = entry
+    return header, records
+
+
+class Store:
+    """The file for one sweep on one kind of machine. Other sweeps have other files."""
+
+    def __init__(self, folder: Path, name: str, sweep: Any, machine: dict[str, Any]) -> None:
+        self.header = json.loads(json.dumps({"format": FORMAT, "sweep": sweep, "machine": machine}))
+        self.path = folder / f"{name}-{digest(self.header)}.jsonl"
+        folder.mkdir(parents=True, exist_ok=True)
+        self.path.touch()
+        header, self.records = read(self.path)
+        if not header:
+            self._append(self.header)
+        elif header != self.header:
+            raise ValueError(f"{self.path} holds the solves of another sweep; move it away")
+        self.others = sorted(set(folder.glob(f"{name}-*.jsonl")) - {self.path})
+
+    def _append(self, entry: dict[str, Any]) -> None:
+        try:
+            with self.path.open("ab+") as file:
+                file.seek(max(0, file.seek(0, os.SEEK_END) - 1))
+                torn = file.read(1) not in (b"", b"\n")
+                file.write(b"\n" * torn + json.dumps(entry).encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise OSError(
+                f"cannot save to {self.path}: {error.strerror}. The solves before this one are "
+                "kept, and the same command will go on from there"
+            ) from None
+
+    def add(self, record: Record) -> None:
+        self._append(record)
+        self.records[record["problem"], record["method"]] = record
