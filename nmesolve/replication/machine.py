@@ -13,7 +13,8 @@ import numpy
 import scipy.linalg
 from threadpoolctl import threadpool_info
 
-PACKAGE = Path(__file__).parents[1]
+from .places import PACKAGE
+
 SOLVER_CODE = (
     "equation.py",
     "iteration.py",

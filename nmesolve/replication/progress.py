@@ -21,8 +21,8 @@ def say(text: str) -> None:
 
 
 @contextmanager
-def relayed() -> Iterator[None]:
-    """Print what the kernels started within this block say."""
+def relayed() -> Iterator[dict[str, str]]:
+    """Print what a kernel says, if it has the environment variables that this yields."""
     with tempfile.TemporaryDirectory() as folder:
         path, finished = Path(folder, "progress"), threading.Event()
         path.touch()
@@ -36,11 +36,9 @@ def relayed() -> Iterator[None]:
                         print(f"    {line}", end="", flush=True)
 
         thread = threading.Thread(target=relay, daemon=True)
-        os.environ[CHANNEL] = str(path)
         thread.start()
         try:
-            yield
+            yield {CHANNEL: str(path)}
         finally:
             finished.set()
             thread.join()
-            del os.environ[CHANNEL]

@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import asdict
 from pathlib import Path
@@ -19,17 +19,21 @@ from .store import Store
 Done = dict[str, str]  # for one problem: the methods that are saved, and the host of each
 
 
-def apportion(sizes: Sequence[int], count: int, split: Sequence[float] | None) -> tuple[int, ...]:
-    """The order of each of `count` problems, shared among the sizes in the ratio `split`."""
-    sizes = [inputs.whole("sizes", n) for n in sizes]
-    weights = np.array([inputs.number("split", share) for share in split or [1] * len(sizes)])
-    if not sizes or len(weights) != len(sizes):
-        raise ValueError(f"split needs one share for each of the sizes {sizes}, but is {split}")
-    spare = inputs.whole("count", count, least=len(sizes))
-    shares = np.maximum(1, np.floor(spare * weights / weights.sum())).astype(int)
-    while (left := count - shares.sum()) != 0:
-        owed = count * weights / weights.sum() - shares
-        shares[np.argmax(owed if left > 0 else shares)] += np.sign(left)
+def apportion(sizes: Sequence[int], count: int, split: Mapping[int, float]) -> tuple[int, ...]:
+    """The order of each of `count` problems. Every size gets at least one.
+
+    `split` gives some sizes a percentage of the problems; the others share the rest evenly.
+    """
+    sizes = sorted({inputs.whole("sizes", n) for n in sizes})
+    given = {n: inputs.number("split", split[n]) for n in sizes if n in split}
+    rest = (100 - sum(given.values())) / max(1, len(sizes) - len(given))
+    if not sizes or rest < 0:
+        raise ValueError(f"sizes must not be empty, nor split over 100%: {sizes}, {dict(split)}")
+    weights = np.array([given.get(n, rest) for n in sizes])
+    due = inputs.whole("count", count, least=len(sizes)) * weights / weights.sum()
+    shares = np.maximum(1, np.floor(due)).astype(int)
+    while left := count - shares.sum():
+        shares[np.argmax(due - shares if left > 0 else shares)] += np.sign(left)
     return tuple(n for n, share in zip(sizes, shares, strict=True) for _ in range(share))
 
 

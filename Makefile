@@ -1,0 +1,94 @@
+# Every target runs the same runner as the command `nmesolve`. `make help` lists them.
+.DEFAULT_GOAL := help
+.NOTPARALLEL:
+.DELETE_ON_ERROR:
+
+# Values reach commands through the environment, so neither make nor the shell reads them as code.
+override PARAMS := $(value PARAMS)
+override OUT := $(value OUT)
+override SCALE := $(or $(value SCALE),default)
+override SCHEDULER := $(value SCHEDULER)
+override PYTHON := $(value PYTHON)
+export PARAMS OUT SCALE SCHEDULER PYTHON
+
+ifeq ($(PYTHON),)
+RUN := .venv/bin/python
+READY := .venv/ready-
+else
+RUN := "$$PYTHON"
+READY := provide-
+endif
+
+NOTEBOOKS := $(basename $(notdir $(wildcard notebooks/*.ipynb)))
+WHERE := --out="$$OUT"
+HOW := $(WHERE) --scale="$$SCALE" --params="$$PARAMS" --scheduler="$$SCHEDULER"
+BASE := $(READY)base $(if $(SCHEDULER),$(READY)cluster)
+
+.PHONY: help reproduce all redraw reference clean test lint bench lab $(NOTEBOOKS)
+
+help:
+	@echo 'make reproduce   rebuild everything, compare with data/reference, print the verdicts'
+	@echo 'make all         rebuild what is out of date'
+	@echo 'make NOTEBOOK    one of:'; printf '                   %s\n' $(NOTEBOOKS)
+	@echo 'make redraw      the six figures at the paper'"'"'s sizes, from the stored results'
+	@echo 'make lab         open the notebooks in JupyterLab'
+	@echo 'make test        run the tests (also: lint, bench)'
+	@echo 'make reference   rewrite the committed results'
+	@echo 'make clean       delete what was built, saved solves included'
+	@echo
+	@echo 'PARAMS="tol=1e-8 sizes=[5,20]"  SCALE=paper  OUT=DIR  SCHEDULER=ADDRESS  PYTHON=PATH'
+
+reproduce reference: $(BASE)
+	@$(RUN) -m nmesolve $@ $(HOW)
+
+all: $(BASE)
+	@$(RUN) -m nmesolve build $(HOW)
+
+$(NOTEBOOKS): $(BASE)
+	@$(RUN) -m nmesolve build $@ $(HOW)
+
+redraw clean: $(READY)base
+	@$(RUN) -m nmesolve $@ $(WHERE)
+
+test: $(READY)dev
+	$(RUN) -m pytest
+
+lint: $(READY)dev
+	$(RUN) -m ruff check .
+	$(RUN) -m ruff format --check .
+	$(RUN) -m mypy
+
+bench: $(READY)bench
+	PYTHONPATH=. $(RUN) -u benchmarks/speed.py
+	PYTHONPATH=. $(RUN) -u benchmarks/reading.py
+	PYTHONPATH=. $(RUN) -u benchmarks/robustness.py
+
+lab: $(READY)lab
+	PYTHONPATH="$$PWD" NMESOLVE_OUT="$$(mkdir -p "$${OUT:-.}" && cd "$${OUT:-.}" && pwd)" \
+	  $(RUN) -m jupyterlab notebooks
+
+EXTRA = ".$(if $(filter base,$*),,[$*])"
+
+.venv/pyvenv.cfg:
+	@for python in python3 python3.13 python3.12 python3.11; do \
+	  if $$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then \
+	    exec $$python -m venv .venv; fi; \
+	done; echo 'nmesolve needs Python 3.11 or later: install it, or name it with PYTHON=' >&2; exit 1
+
+.PRECIOUS: .venv/ready-%
+.venv/ready-%: pyproject.toml requirements.txt | .venv/pyvenv.cfg
+	@echo 'Installing the pinned packages ($*) into .venv'
+	@.venv/bin/python -m pip install --quiet --constraint requirements.txt --editable $(EXTRA)
+	@touch $@
+
+# An environment named by PYTHON= keeps its own versions, and gains only what it lacks.
+MODULES_base := filelock h5py ipykernel latex2mathml matplotlib nbconvert numpy openpyxl pandas \
+  papermill scipy threadpoolctl
+MODULES_dev := build distributed hypothesis mpmath mypy pytest ruff
+MODULES_bench := quantecon slycot
+MODULES_lab := jupyterlab
+MODULES_cluster := distributed
+provide-%:
+	@$(RUN) -c 'import sys, importlib.util as u; sys.exit(not all(map(u.find_spec, sys.argv[1:])))' \
+	  $(MODULES_base) $(MODULES_$*) || { echo "Installing what $$PYTHON lacks"; \
+	  $(RUN) -m pip install --quiet --editable $(EXTRA); }

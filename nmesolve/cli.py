@@ -1,0 +1,93 @@
+"""The command line: its arguments and exit codes."""
+
+import argparse
+import json
+import sys
+from collections.abc import Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import NoReturn
+
+from . import __version__
+from .files.command import BAD_INPUT, solve_files
+from .methods import METHODS
+
+FAILED, INTERRUPTED = 1, 130
+BUILDS = {
+    "reproduce": "rebuild the whole replication and compare it with the reference",
+    "build": "rebuild the notebooks that are out of date, or only those named",
+    "redraw": "draw the six figures at the paper's sizes from the stored results",
+    "reference": "rewrite the committed results (in a checkout)",
+    "clean": "delete what was built, saved solves included",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see '{self.prog} --help')")
+
+
+def exponent(text: str) -> float:
+    """A number such as 2, 0.5 or 1/3."""
+    try:
+        return float(Fraction(text))
+    except ArithmeticError:
+        raise ValueError(text) from None
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="nmesolve", description="Solve X^s +/- sum Ai^H X^-ti Ai = Q.")
+    parser.add_argument("--version", action="version", version=f"nmesolve {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    add = commands.add_parser(
+        "solve",
+        help="solve an equation whose matrices are in files",
+        description="Solve X^s +/- sum Ai^H X^-ti Ai = Q for a positive definite X.",
+        epilog="Exit codes: 0 solved, 2 bad input, 3 no solution exists, 4 no convergence.",
+    ).add_argument
+    add("A", nargs="+", metavar="A_FILE", help="FILE or FILE:NAME, one for each term")
+    add("--Q", metavar="FILE", help="FILE or FILE:NAME (default: the Q in A_FILE, or else I)")
+    add("--s", type=exponent, default=1, help="default: 1")
+    add("--t", type=exponent, nargs="+", default=[1], help="one, or one for each term (default: 1)")
+    add("--sign", choices=["plus", "minus"], default="plus", help="default: plus")
+    add("--method", default="auto", help=f"auto (default), {', '.join(METHODS)}")
+    add("--tol", type=float, help="the relative residual to reach (default: rounding level)")
+    add("--maxiter", type=int, help="the most steps (default: 10000)")
+    add("--time-limit", type=float, metavar="SECONDS", help="default: none")
+    add("--out", type=Path, metavar="X_FILE", help="write X as .npy, .mat, .csv or .mtx")
+    add("--json", action="store_true", help="print one JSON object, also on failure")
+    for name, purpose in BUILDS.items():
+        add = commands.add_parser(name, help=purpose, description=purpose).add_argument
+        add("--out", metavar="DIR", help="default: the checkout, or else ./nmesolve-output")
+        if name in ("reproduce", "build", "reference"):
+            add("--scale", choices=["default", "paper"], default="default", help="problem sizes")
+            add("--params", default="", help='other parameters, as in "tol=1e-8 sizes=[5,20]"')
+            add("--scheduler", metavar="ADDRESS", help="run the sweeps on this Dask cluster")
+        if name == "build":
+            add("notebooks", nargs="*", metavar="NOTEBOOK", help="a notebook's stem")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
+    try:
+        options = _parser().parse_args(arguments)
+        if options.command == "solve":
+            return solve_files(options)
+        from .replication.runner.commands import run_command
+
+        run_command(**vars(options))
+        return 0
+    except KeyboardInterrupt:
+        code, message = INTERRUPTED, "interrupted"
+    except ValueError as error:
+        code, message = BAD_INPUT, str(error)
+    except (OSError, RuntimeError, MemoryError) as error:
+        code, message = FAILED, str(error) or "out of memory"
+    if "--json" in arguments:
+        status = "bad-input" if code == BAD_INPUT else "error"
+        print(json.dumps({"status": status, "message": message}))
+    print(f"nmesolve: {message}", file=sys.stderr)
+    return code

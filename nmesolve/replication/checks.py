@@ -1,0 +1,132 @@
+"""Experiments on the paper's theorems, generators and side remarks."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .. import existence, inputs
+from ..equation import Equation
+from ..errors import NoSolutionError
+from ..iteration import Stopping
+from ..linalg import Matrix, inverse, mul
+from ..methods import run
+from ..methods.total_least_squares import pdtls
+from ..solver import auto
+from . import tables
+from .generators import Population, pseudocode2
+from .measure import paper_error
+from .progress import say
+
+
+def decide(eq: Equation) -> str:
+    """ "solvable", "unsolvable" (with a proof) or "undecided"."""
+    try:
+        return "solvable" if auto(eq, Stopping()).status == "converged" else "undecided"
+    except NoSolutionError:
+        return "unsolvable"
+
+
+def solvability(base: Population, sizes: Sequence[int], count: int) -> pd.DataFrame:
+    """How many of `count` draws of each generator have a solution, at each size."""
+    inputs.whole("count", count)
+    rows = []
+    for pseudocode, case, factor in [
+        (1, 1, "printed"),
+        (1, 1, "corrected"),
+        (2, 3, "printed"),
+        (2, 3, "corrected"),
+        (3, 2, "printed"),
+    ]:
+        say(f"Pseudocode {pseudocode}, {factor}: {count} draws at each of n = {list(sizes)}")
+        population = replace(base, case=case, factor=factor)
+        for n in sizes:
+            draws = (population.problem(k, inputs.whole("sizes", n)) for k in range(count))
+            seen = Counter(map(decide, draws))
+            counts = {word: seen[word] for word in ("solvable", "unsolvable", "undecided")}
+            rows.append({"pseudocode": pseudocode, "factor": factor, "n": n, **counts})
+    return tables.save("generators", pd.DataFrame(rows))
+
+
+def counterexamples() -> pd.DataFrame:
+    """For each flaw of Theorems 1 and 2, data that meet them as printed and refute them."""
+    turned = np.array([[0, 0.8], [0.6, 0]])
+    data = {
+        "unique": (0.4, np.sqrt([[0.8]]), np.sqrt([[0.2]])),
+        "orthogonal": (10, np.eye(1), 10 * np.eye(1)),
+        "LL'": (np.diag([0.64, 0.36]), turned, np.diag([0.8, 0.6])),
+    }
+    rows = []
+    for flaw, (A, L, N) in data.items():
+        one = Equation.of(A)
+        two = Equation.of([one.A[0], 0 * one.A[0]])  # the same equation, in Case 3's form
+        for theorem, eq, met in [
+            (1, two, existence.theorem1(two, L, [N, 0 * N], printed=True)),
+            (2, one, existence.theorem2(one, L, N, printed=True)),
+        ]:
+            twice = eq.n == 1 and all(paper_error(eq, x * eq.Q) < 1e-14 for x in (0.2, 0.8))
+            found = "two solutions" if twice else decide(eq)
+            rows.append({"theorem": theorem, "flaw": flaw, "hypotheses": met, "found": found})
+    return tables.save("counterexamples", pd.DataFrame(rows))
+
+
+def _factors_of_solution(eq: Equation) -> bool:
+    return existence.theorem1(eq, *existence.factors(eq, auto(eq, Stopping()).X))
+
+
+def _pdtls_is_least(rng: np.random.Generator, n: int) -> bool:
+    """Whether both algorithms agree, and ten nearby definite matrices all do worse."""
+    D, T = rng.standard_normal((2, 3 * n, n))
+
+    def objective(X: Matrix) -> float:
+        return float(((mul(D, X) - T) * (D - mul(T, inverse(X)))).sum())
+
+    X = pdtls(D, T)
+    moves = np.eye(n) + 1e-3 * rng.standard_normal((10, n, n))
+    least = all(objective(mul(M.T, X, M)) > objective(X) for M in moves)
+    return least and np.allclose(X, pdtls(D, T, method="spec"))
+
+
+def random_checks(base: Population, n: int, count: int) -> pd.DataFrame:
+    """How often each statement holds, on `count` random instances of order n."""
+    rng, alpha = np.random.default_rng(base.seed), base.alpha
+
+    def drawn(case: int) -> Iterator[Equation]:
+        return (replace(base, case=case).problem(k, n) for k in range(count))
+
+    def four_terms() -> bool:
+        eq = pseudocode2(rng, n, 2, [0.2, 0.3, 0.4, 0.5])
+        return run(eq, "nonlinear3", Stopping(1e-10)).status == "converged"
+
+    outcomes = {
+        "theorem1": map(_factors_of_solution, drawn(3)),
+        "theorem2": map(_factors_of_solution, drawn(1)),
+        "theorem3": (
+            decide(eq) == "solvable" for eq in drawn(2) if existence.theorem3(eq.A[0], alpha)
+        ),
+        "theorem4": (
+            existence.theorem3(eq.A[0], alpha)
+            for eq in drawn(2)
+            if existence.theorem4(eq.A[0], alpha)
+        ),
+        "pdtls": (_pdtls_is_least(rng, n) for _ in range(count)),
+        "note2": (four_terms() for _ in range(count)),
+    }
+    counted = {name: list(results) for name, results in outcomes.items()}
+    rows = [(name, sum(results), len(results)) for name, results in counted.items()]
+    return tables.save("checks", pd.DataFrame(rows, columns=["check", "held", "tried"]))
+
+
+def liu_in_complex_arithmetic(eq: Equation, gamma: float, steps: int) -> list[float]:
+    """E after each step of Liu's iteration on diagonal data, with complex roots as in MATLAB."""
+    q, terms = eq.Q.diagonal().astype(complex), [(A.diagonal(), t) for A, t in eq.terms]
+    x, y = gamma * q ** (1 / eq.s), (gamma + 1) / (2 * gamma) * q ** (-1 / eq.s)
+    errors = []
+    with np.errstate(all="ignore"):
+        for _ in range(steps):
+            y = y * (2 - x * y)
+            x = (q - sum(a**2 * y**t for a, t in terms)) ** (1 / eq.s)
+            errors.append(float(np.abs(x**eq.s + sum(a**2 * x**-t for a, t in terms) - q).max()))
+    return errors

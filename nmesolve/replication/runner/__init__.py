@@ -1,0 +1,1 @@
+"""Running the notebooks: what is out of date, parameters, pages, provenance and drift."""

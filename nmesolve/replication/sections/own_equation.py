@@ -1,0 +1,103 @@
+"""Passages of the notebook for a reader's own matrices."""
+
+from collections.abc import Sequence
+
+from ...equation import Equation
+from ...errors import NoSolutionError
+from ...files.read import read_problem
+from ...iteration import Solution
+from ...methods import METHODS
+from ...solver import auto, stopping
+from .. import plots, typeset
+from ..measure import Terms
+from ..places import HOME
+from ..progress import say
+from ..typeset import label, literal, matrix, number, table
+from . import draw, write
+
+
+def equation(
+    A_files: Sequence[str], Q_file: str, s: float, t: Sequence[float], sign: str
+) -> Equation:
+    """Read the files, and show the equation as it was understood."""
+    if sign not in ("plus", "minus"):
+        raise ValueError(f"sign must be 'plus' or 'minus', not {sign!r}")
+    if not A_files:
+        A_files, Q_file = [f"{HOME}/data/sample/A.csv"], Q_file or f"{HOME}/data/sample/Q.csv"
+    problem = read_problem(A_files, Q_file)
+    eq = Equation.of(
+        problem.A, problem.Q, s, t[0] if len(t) == 1 else t, 1 if sign == "plus" else -1
+    )
+    sources = {
+        role: literal(path.removeprefix(f"{HOME}/")) for role, path in problem.sources.items()
+    }
+    roles = [
+        role.replace("A", "A_{") + "}" if role != "A" else role for role in sources if role != "Q"
+    ]
+    write(
+        typeset.equation(eq),
+        f"The matrices are {eq.n} × {eq.n} and {'complex' if eq.Q.dtype.kind == 'c' else 'real'}.",
+        table(
+            ["Matrix", "Read from"], {**sources, "Q": sources.get("Q", "the identity")}.items(), "l"
+        ),
+        problem.unused and f"Not used: {', '.join(map(literal, problem.unused))}.",
+        *map(matrix, [*roles, "Q"], [*eq.A, eq.Q]),
+    )
+    return eq
+
+
+def existence(eq: Equation, time_limit: float) -> Solution | None:
+    """Say whether a solution exists, and give it if one was found."""
+    try:
+        result = auto(eq, stopping(time_limit=time_limit))
+    except NoSolutionError as error:
+        v = error.witness.v
+        write(
+            f"**No positive definite solution exists.** The proof: {literal(error.witness)}.",
+            f"The vector v begins {literal(v[:6].round(6).tolist())}.",
+        )
+        return None
+    if result.status != "converged":
+        known = (
+            "With the minus sign a solution always exists" if eq.sign < 0 else "None was ruled out"
+        )
+        write(
+            f"**No solution was found.** {known}, but the search ended with the status "
+            f"'{result.status}' at the relative residual {number(result.residual)}."
+        )
+        return None
+    which = ""
+    if eq.is_monotone:
+        which = " It is the maximal one." if eq.s >= 1 else " It has the maximal $X^s$."
+    write(
+        f"**A positive definite solution exists.** `solve` found one by the method "
+        f"'{result.method}' in {result.iterations} step(s), with the relative residual "
+        f"{number(result.residual)}.{which}"
+    )
+    return result
+
+
+def solution(result: Solution | None) -> None:
+    if result is None:
+        write("There is no solution to show.")
+    else:
+        write(matrix("X", result.X))
+        draw(plots.picture(result.X), "The solution's entries and eigenvalues.")
+
+
+def every_method(eq: Equation, terms: Terms) -> None:
+    results = {}
+    for name, method in METHODS.items():
+        if method.fits(eq):
+            if eq.n >= 200:
+                say(f"running {name}")
+            results[label(name)] = terms.attempt(eq, name)
+    rows = [(name, r.status, r.iterations, number(r.residual)) for name, r in results.items()]
+    write(table(["Method", "Status", "Steps", "Relative residual"], rows, "llr"))
+    draw(
+        plots.convergence(
+            {"": {name: r.history for name, r in results.items()}}, "Relative residual"
+        ),
+        "The residual after each step. Doubling and continuation plot their own estimate of it "
+        "until their last step.",
+    )

@@ -1,0 +1,100 @@
+"""`nmesolve solve`."""
+
+import json
+
+import numpy as np
+import pytest
+import scipy.io
+
+from nmesolve import read_matrix, solve
+from nmesolve.cli import main
+from nmesolve.files import write
+
+A = np.array([[0.2, -0.1], [0.05, 0.15]])
+Q = np.array([[2.0, 0.5], [0.5, 1.0]])
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("a.csv", A, delimiter=",")
+    np.save("complex.npy", A * (1 + 0.3j))
+    np.save("large.npy", 4 * A)
+    scipy.io.savemat("both.mat", {"A": A, "Q": Q, "s": 2})
+    scipy.io.savemat("terms.mat", {"A1": A, "A2": A.T, "Q": Q})
+
+    def run(line):
+        code = main(["solve", *line.split()])
+        return code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("a.csv", solve(A)),
+        ("both.mat", solve(A, Q)),
+        ("both.mat:A", solve(A)),
+        ("a.csv --Q both.mat --t 2 --sign minus", solve(A, Q, t=2, sign=-1)),
+        ("terms.mat --s 2 --t 1/2 1", solve([A, A.T], Q, s=2, t=[0.5, 1])),
+        ("a.csv terms.mat:A2 --Q both.mat:Q --method liu", solve([A, A.T], Q, method="liu")),
+    ],
+)
+def test_the_equation_is_understood(run, line, expected):
+    code, out, _ = run(f"{line} --json")
+    report = json.loads(out)
+    assert (code, report["status"], report["method"]) == (0, "converged", expected.method)
+    assert report["X"] == expected.X.tolist()
+
+
+def test_says_what_it_read_and_what_it_left(run):
+    _, out, _ = run("both.mat")
+    assert "X + A^T X^-1 A = Q" in out
+    assert "both.mat:Q" in out
+    assert "Not used  both.mat:s" in out
+
+
+@pytest.mark.parametrize("suffix", write.WRITERS)
+@pytest.mark.parametrize("source", ["a.csv", "complex.npy"])
+def test_output_keeps_every_bit(run, suffix, source):
+    assert run(f"{source} --out X{suffix}")[0] == 0
+    assert np.array_equal(read_matrix(f"X{suffix}"), solve(read_matrix(source)).X)
+
+
+@pytest.mark.parametrize(
+    ("line", "code", "message"),
+    [
+        ("absent.csv", 2, "absent.csv: No such file"),
+        ("both.mat:B", 2, "none is called 'B'"),
+        ("both.mat terms.mat", 2, "each hold a Q"),
+        ("a.csv --Q a.csv", 2, "Q must be symmetric"),
+        ("a.csv --Q both.mat:s", 2, "both.mat:s: Q must be 2 x 2"),
+        ("a.csv --t x", 2, "invalid exponent"),
+        ("a.csv --method ivanov", 2, "is for"),
+        ("a.csv --out ./a.csv", 2, "is an input"),
+        ("a.csv --out X.txt", 2, "must end in"),
+        ("a.csv --out nowhere/X.csv", 2, "folder"),
+        ("large.npy --out X.csv", 3, "no positive definite solution"),
+        ("a.csv --maxiter 1 --out X.csv", 4, "no convergence"),
+    ],
+)
+def test_failures_give_one_message_and_their_own_code(run, tmp_path, line, code, message):
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    given, out, err = run(f"{line} --json")
+    assert given == run(line)[0] == code
+    assert message in json.loads(out)["message"]
+    assert message in err
+    assert len(err.splitlines()) == 1
+    assert before == {path: path.read_bytes() for path in tmp_path.iterdir()}
+
+
+def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
+    def full(file, X):
+        file.write(b"0.")
+        raise OSError("No space left on device")
+
+    (tmp_path / "X.csv").write_text("old")
+    monkeypatch.setitem(write.WRITERS, ".csv", full)
+    assert run("a.csv --out X.csv")[0] == 1
+    assert [path.read_text() for path in tmp_path.glob("*X.csv*")] == ["old"]

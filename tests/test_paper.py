@@ -1,0 +1,95 @@
+"""The paper's examples, theorems and generators, against independent calculation."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from oracles import fifty_digits, numerical_radius, power
+
+from nmesolve import existence, read_matrix, solve
+from nmesolve.equation import Equation
+from nmesolve.replication import checks, tables
+from nmesolve.replication.examples import SOLUTION_TABLES, Study, load_examples
+from nmesolve.replication.generators import Population, theorem4_interval
+from nmesolve.replication.measure import Terms
+from nmesolve.replication.places import HOME, REFERENCE
+
+SOLVABLE = [(1, 1), (1, 3), (1, 4), (2, 1), (2, 2), (2, 3), (2, 4), (3, 1)]
+
+
+@pytest.mark.parametrize(("case", "number"), SOLVABLE)
+def test_every_solution_we_print_agrees_with_fifty_digits(case, number):
+    example = load_examples(case)[number]
+    eq = example.eq
+    exact = fifty_digits(eq.A, eq.Q, eq.s, eq.t, eq.sign)
+    np.testing.assert_allclose(example.X, exact, rtol=0, atol=1e-12)
+    stored = tables.load(REFERENCE, SOLUTION_TABLES[case]).query(f"example == {number}")
+    np.testing.assert_allclose(stored.ours_real + 1j * stored.ours_imag, exact.ravel(), atol=1e-12)
+
+
+def test_the_sample_agrees_with_fifty_digits():
+    A, Q = (read_matrix(HOME / "data" / "sample" / name) for name in ("A.csv", "Q.csv"))
+    np.testing.assert_allclose(solve(A, Q).X, fifty_digits([A], Q), rtol=0, atol=1e-13)
+
+
+def test_the_two_examples_without_a_solution():
+    example = load_examples(1)[2]
+    assert 4 - 2 * sum(Fraction(str(a)) for a in example.inputs["A"].flat) == Fraction("-15.1826")
+    assert example.X is None
+    example = load_examples(3)[2]
+    A, B, Q = example.inputs.values()
+    bound = Q - A.T @ power(Q, -0.25) @ A - B.T @ power(Q, -0.25) @ B
+    np.testing.assert_allclose(np.linalg.eigvalsh(bound), [-1.13, -0.11], atol=0.005)
+    assert example.X is None
+
+
+def test_the_printed_test_of_algorithm_1_is_vacuous():
+    study = Study(1, [1, 2, 3, 4], ["nonlinear1"], ["paper"], Terms())
+    assert study.runs.iterations.tolist() == [1, 2, 1, 1]
+    np.testing.assert_allclose(study.runs.error, [2.9e-3, 19.6, 4.9e-2, 1.2e-2], rtol=0.03)
+    np.testing.assert_allclose(study.solutions.printed_error, [5.8e-2, 5.5, 3.9, 1.1], rtol=0.01)
+
+
+@pytest.mark.parametrize("x", [1.2, 1.8, 2.5])
+def test_the_rate_of_nonlinear2(x):
+    eq, seen = Equation.of(x * np.sqrt(x - 1), t=2, sign=-1), []
+    Terms(1e-300, maxiter=6, start=x + 1e-7).attempt(
+        eq, "nonlinear2", lambda k, X, e: seen.append(X.item())
+    )
+    assert (seen[5] - x) / (seen[4] - x) == pytest.approx(-2 * (x - 1) / x, rel=1e-4)
+
+
+@pytest.mark.parametrize("factor", ["corrected", "printed"])
+def test_pseudocode1_is_solvable_just_when_the_numerical_radius_allows(factor):
+    problems = [Population(1, factor=factor).problem(k, 4) for k in range(30)]
+    expected = [numerical_radius(eq.A[0]) <= 0.5 for eq in problems]
+    assert [checks.decide(eq) == "solvable" for eq in problems] == expected
+    assert all(expected) == (factor == "corrected")
+
+
+def test_problems_depend_on_seed_case_and_index_alone():
+    first = Population(3, seed=7).problem(5, 6).A
+    assert np.array_equal(first, Population(3, seed=7).problem(5, 6).A)
+    assert not np.allclose(first, Population(3, seed=8).problem(5, 6).A)
+    assert not np.allclose(first, Population(3, seed=7).problem(4, 6).A)
+
+
+@pytest.mark.parametrize("alpha", [2.1, 3, 10])
+def test_theorems_3_and_4(alpha):
+    low, high = theorem4_interval(alpha)
+    (A,) = Population(2, alpha=alpha).problem(0, 6).A
+    for theorem in (existence.theorem3, existence.theorem4):
+        assert theorem(A, alpha)
+        assert not theorem(np.diag([0.999 * low, (low + high) / 2]), alpha)
+        assert not theorem(np.diag([1.001 * high, (low + high) / 2]), alpha)
+
+
+def test_theorems_1_and_2():
+    found = checks.counterexamples()
+    assert found.hypotheses.all()
+    assert found.found.tolist() == ["two solutions"] * 2 + ["unsolvable"] * 4
+    assert not existence.theorem2(Equation.of(10), np.eye(1), 10 * np.eye(1))
+    example = load_examples(3)[1]
+    L, N = existence.factors(example.eq, example.X)
+    assert existence.theorem1(example.eq, L, N)
+    assert not existence.theorem1(example.eq, 1.01 * L, N)

@@ -1,0 +1,111 @@
+"""The runner, through make: parameters, what is rebuilt, and failures."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from nmesolve.cli import main
+from nmesolve.replication import tables
+from nmesolve.replication.places import HOME
+from nmesolve.replication.runner.build import settings
+from nmesolve.replication.runner.catalogue import NOTEBOOKS, rendered, source
+from nmesolve.replication.runner.parameters import check_injected
+
+
+def make(out, *words):
+    command = ["make", "-j4", f"PYTHON={sys.executable}", f"OUT={out}", *words]
+    environment = {k: v for k, v in os.environ.items() if k not in ("MAKEFLAGS", "PARAMS", "SCALE")}
+    done = subprocess.run(
+        command, cwd=HOME, env=environment, input="", capture_output=True, text=True
+    )
+    return done.returncode, done.stdout + done.stderr
+
+
+def test_parameters_are_read_by_their_type():
+    text = (
+        "tol=1e-8 sizes=[5, 20] methods=[zhou,'liu'] stop=paper time_limit=5 split={5: 10} start=2"
+    )
+    assert settings(["02_case1_profiles"], "default", text)["02_case1_profiles"] == {
+        "tol": 1e-8,
+        "sizes": [5, 20],
+        "methods": ["zhou", "liu"],
+        "stop": "paper",
+        "time_limit": 5.0,
+        "split": {5: 10},
+        "start": 2,
+    }
+    assert not any(settings(list(NOTEBOOKS), "default", "tol=1e-10 seed=0").values())
+
+
+@pytest.mark.parametrize(
+    "text", ["toll=1e-8", "tol=small", "count=2.5", "sizes=[5,x]", "seed=True"]
+)
+def test_a_wrong_parameter_is_refused_with_the_valid_names(text, capsys, out):
+    assert main(["build", "02_case1_profiles", "--params", text]) == 2
+    assert "the valid names are" in capsys.readouterr().err
+    assert not out.exists()
+
+
+def test_papermill_alone_is_checked_too():
+    with pytest.raises(ValueError, match="no parameter 'toll'"):
+        check_injected(["", "tol = 1e-10", "# Parameters\ntoll = 1", "begin()"])
+
+
+def test_rebuilds_just_what_changed_and_keeps_text_as_text(tmp_path):
+    out, stem = tmp_path / "an output {root}", "09_your_matrices"
+    A = tmp_path / "<b>$(id) `id` | $x$.csv"
+    np.savetxt(A, np.eye(2) / 4)
+    words = stem, f'PARAMS=A_files=["{A}"]'
+    assert make(out, *words)[0] == 0
+    page = rendered(out, f"{stem}.html").read_text()
+    assert "&lt;b&gt;$(id) `id` | $x$.csv</code>" in page
+    assert "<b>" not in page
+    assert "Nothing to be done" in make(out, *words)[1]
+    np.savetxt(A, np.eye(2))
+    assert make(out, *words)[0] == 0
+    assert "No positive definite solution exists" in rendered(out, f"{stem}.html").read_text()
+    A.write_text("1,2\n3,x")
+    code, said = make(out, *words)
+    assert code != 0
+    assert f"{stem} failed in cell In [4]" in said
+    assert "line 2, column 2" in said
+    assert not list(out.rglob(f"{stem}*"))
+
+
+def test_a_run_with_other_parameters_is_whole_and_not_compared(out):
+    large = out / "sweeps" / "large" / "case1-0.jsonl"
+    large.parent.mkdir(parents=True)
+    large.write_text("hours of work")
+    changes = "PARAMS=sizes=[3,4] small_sizes=[3] count=4 examples=[2] stop=paper stops=[paper]"
+    code, said = make(out, "reproduce", changes)
+    assert code == 0, said
+    assert "not compared with the reference" in said
+    assert "12 of 12 solves saved" in said
+    assert set(tables.load(out / "data" / "results", "profile_case3").n) == {3, 4}
+    provenance = json.loads((out / "data" / "results" / "provenance.json").read_text())
+    assert provenance["notebooks"]["07_existence"]["changed"] == {"count": 4, "sizes": [3, 4]}
+    assert "Nothing to be done" in make(out, "all", changes)[1]
+    assert large.exists()
+    (out / "figures" / "mine.png").touch()
+    assert "saved large solves" in make(out, "clean")[1]
+    assert [path.name for path in out.rglob("*.*") if path.is_file()] == ["mine.png"]
+
+
+def test_redraw_needs_no_solve(out):
+    assert main(["redraw"]) == 0
+    drawn = {path.name for path in out.rglob("*") if path.is_file()}
+    assert drawn == {name for notebook in NOTEBOOKS.values() for name in notebook.figures}
+    assert drawn == {path.name for path in (HOME / "figures" / "reference").iterdir()}
+
+
+@pytest.mark.parametrize("stem", NOTEBOOKS)
+def test_committed_notebooks_are_run_and_documented(stem):
+    cells = [c for c in json.loads(source(stem).read_text())["cells"] if c["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    assert [cell["metadata"].get("tags") for cell in cells if cell["metadata"]] == [["parameters"]]
+    assert all(line.count("=") == 1 and "  # " in line for line in cells[0]["source"])
+    assert {o["output_type"] for cell in cells for o in cell["outputs"]} == {"display_data"}

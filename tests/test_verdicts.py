@@ -1,0 +1,84 @@
+"""Profiles, verdicts and the comparison with the reference follow the results they are given."""
+
+import shutil
+
+import numpy as np
+import pytest
+
+from nmesolve.replication import plots, tables
+from nmesolve.replication.claims import Judge
+from nmesolve.replication.places import PAPER_SCALE, REFERENCE
+from nmesolve.replication.profiles import Duel, Profile, lift, ratios
+from nmesolve.replication.runner.drift import differences
+
+
+@pytest.fixture
+def results(out):
+    return shutil.copytree(REFERENCE, out / "data" / "results")
+
+
+def test_ratios_by_hand():
+    cost = np.array([[1, 2], [3, 3], [np.inf, 5], [np.inf, np.inf]])
+    assert ratios(cost).tolist() == [[1, 2], [1, 1], [np.inf, 1], [np.inf, np.inf]]
+    assert Duel.of(cost) == (1, 1, 4)
+    assert lift(np.array([0, 2.0**-53, 1e-10, np.inf])).tolist() == [1e-18, 2.0**-53, 1e-10, np.inf]
+
+
+def test_failures_stay_in_the_denominator_and_are_named():
+    profile = Profile.load(REFERENCE, "case1")
+    profile.table.loc[profile.of("zhou").index[:25], "status"] = "time-limit"
+    for measure in plots.MEASURES:
+        curve = plots.profiles([(profile, measure)]).axes[0].lines[1]
+        assert curve.get_ydata()[-1] == 0.75
+        assert curve.get_label() == "Zhou: 75 solved, 25 at the time limit of 600 s"
+
+
+def test_verdicts_follow_the_results(results):
+    def verdict(item):
+        return Judge(results).claims().query(f"item == '{item}'").verdict.item()
+
+    assert [verdict(item) for item in ("Figure 3", "Table 2")] == ["not reproduced"] * 2
+    profile = tables.load(results, "profile_case2")
+    exchanged = profile.method.replace({"nonlinear2": "ivanov", "ivanov": "nonlinear2"})
+    tables.save("profile_case2", profile.assign(method=exchanged))
+    tables.save("solutions_case1", tables.load(results, "solutions_case1").assign(gap=[0, 1, 1, 1]))
+    assert [verdict(item) for item in ("Figure 3", "Table 2")] == ["reproduced", "partly"]
+    tables.save("profile_case2", profile.query("method != 'ivanov'"))
+    assert verdict("Figure 3") == "not checkable"
+
+
+def test_the_stored_claims_are_those_of_the_stored_results():
+    stored, fresh = tables.load(REFERENCE, "claims"), Judge(REFERENCE).claims(PAPER_SCALE)
+    assert stored.verdict.tolist() == fresh.verdict.tolist()
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "change", "drifts"),
+    [
+        ("table1", "value_real", lambda x: x + 1e-4, True),
+        ("table2", "ours_real", lambda x: x + 1e-9, True),
+        ("table2", "ours_real", lambda x: x + 1e-15, False),
+        ("table3", "iterations", lambda x: x + 1, True),
+        ("table3", "error", lambda x: x * 1.05, True),
+        ("table3", "printed_E", lambda x: x * 1.001, True),
+        ("table3", "seconds", lambda x: x * 100, False),
+        ("profile_case1", "iterations", lambda x: x + 1, True),
+        ("profile_case2", "status", lambda x: "converged", True),
+        ("generators", "solvable", lambda x: x + 1, True),
+    ],
+)
+def test_drift_names_the_value(results, name, column, change, drifts):
+    table = tables.load(results, name)
+    table.loc[0, column] = change(table.loc[0, column])
+    tables.save(name, table)
+    found = list(differences(results, REFERENCE))
+    assert len(found) == drifts
+    assert all(line.startswith(f"{name}.csv line 2") and column in line for line in found)
+
+
+@pytest.mark.parametrize(("case", "largest"), [(1, 1200), (2, 3000), (3, 1000)])
+def test_the_paper_scale_run_is_whole(case, largest):
+    profile = Profile.load(PAPER_SCALE, f"case{case}")
+    assert profile.table.groupby("method").problem.nunique().tolist() == [100] * 3
+    assert profile.of("auto").n.eq(largest).sum() >= 2
+    assert profile.of("auto").status.eq("converged").all()
