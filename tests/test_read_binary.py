@@ -116,6 +116,7 @@ def test_workbook_layouts(tmp_path, header, index):
             layout = {"header": header, "index": index, "startrow": 2, "startcol": 1}
             pd.DataFrame(M).to_excel(book, sheet_name=name, **layout)
         book.sheets["A"]["A1"] = "Coupling matrix"
+        book.book.create_sheet("Read me")["A1"] = "Made in 2020"
     assert np.array_equal(read_matrix(path), A)
     assert np.array_equal(read_matrix(path, "Q"), C)
 

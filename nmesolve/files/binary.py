@@ -13,7 +13,7 @@ import scipy.io
 import scipy.sparse
 
 from ..linalg import Matrix
-from .cells import Row, plain
+from .cells import Row, number, plain
 from .limits import MAX_ORDER, Variables, check_bytes, check_shape
 from .table import matrix
 
@@ -157,11 +157,15 @@ def _sheet(path: Path, name: str) -> Matrix:
 
 
 def _workbook(path: Path) -> Variables:
-    """Each sheet that is not empty is a variable."""
+    """Each sheet with a number or a formula in it is a variable."""
+
+    def numeric(text: str) -> bool:
+        return text.startswith("=") or number(text) is not None
+
     with path.open("rb") as file, _open_workbook(file, False) as book:
         names = [
             sheet.title
             for sheet in book.worksheets
-            if any(value is not None for row in sheet.values for value in row)
+            if any(numeric(plain(str(value))) for row in sheet.values for value in row)
         ]
     return {name: partial(_sheet, path, name) for name in names}

@@ -14,6 +14,7 @@ from .cells import Row
 from .limits import MAX_ORDER, check_shape
 
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity|n/?a|null|none|true|false|#.*)", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(totals?|sums?|summe|somme|all|Σ):?", re.IGNORECASE)
 
 
 def _is_word(cell: str) -> bool:
@@ -139,6 +140,8 @@ def matrix(rows: Sequence[Row], semicolons: bool = False, aligned: bool = True) 
             "corner cell if they are labels, or write them with decimal points if not"
         )
     if labelled:
+        if _TOTAL.fullmatch(rows[-1].texts.get(left, "")):
+            raise ValueError(f"line {rows[-1].line} seems to hold totals, not entries: remove it")
         for row in rows:
             if left in row.texts and not _is_word(row.texts[left]):
                 doubts.append(_not_a_number(row, left))

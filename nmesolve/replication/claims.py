@@ -300,7 +300,9 @@ class Judge:
                     f"Figure {figure_number(case, measure)}",
                     f"{first} has lower {noun}s than {second}",
                     self._lead(duel) if np.isfinite(cost).any() else UNCHECKABLE,
-                    f"{first} wins {duel.wins} of {duel.total}, and {second} {duel.losses}.",
+                    f"Of {duel.total} problems, {first} wins {duel.wins} and {second} {duel.losses}"
+                    + "; the rest are tied" * (duel.wins + duel.losses < duel.total)
+                    + ".",
                     f"0{2 * case}_case{case}_profiles",
                     timed,
                     f"n ≤ {profile.largest}, {origin}",

@@ -13,7 +13,7 @@ import pandas as pd
 from ..equation import Equation
 from ..errors import NoSolutionError
 from ..iteration import Solution, Stopping
-from ..linalg import Matrix, adjoint, hermitian, is_definite, norm2
+from ..linalg import Matrix, congruence, hermitian, is_definite, norm2
 from ..methods import run
 from ..solver import auto
 from . import tables
@@ -44,12 +44,18 @@ class Example:
             raise RuntimeError(f"Example {self.number} was neither solved nor refuted: {result}")
         return result.X
 
-    def printed_error(self) -> float:
-        """E for the printed solution, which need be neither Hermitian nor definite."""
-        if self.printed is None:
+    def error(self, X: Matrix | None) -> float:
+        """E. In Cases 1 and 2 it needs only an inverse, so X need not be Hermitian or definite."""
+        eq = self.eq
+        if X is None:
             return math.nan
-        (A,), X, eq = self.eq.A, self.printed, self.eq
-        return norm2(X + eq.sign * adjoint(A) @ np.linalg.matrix_power(X, -int(eq.t[0])) @ A - eq.Q)
+        if not (eq.is_case1 or eq.is_case2):
+            return paper_error(eq, X)
+        try:
+            term = congruence(eq.A[0], np.linalg.matrix_power(X, -int(eq.t[0])))
+        except np.linalg.LinAlgError:
+            return math.inf
+        return norm2(X + eq.sign * term - eq.Q)
 
 
 def load_examples(case: int) -> dict[int, Example]:
@@ -123,7 +129,7 @@ class Study:
             "example": example.number,
             "exists": X is not None,
             "error": math.nan if X is None else paper_error(example.eq, X),
-            "printed_error": example.printed_error(),
+            "printed_error": example.error(printed),
             "gap": math.nan if X is None or printed is None else np.abs(X - printed).max(),
             "printed_lowest": math.nan
             if printed is None
@@ -138,7 +144,7 @@ class Study:
         if row["status"] != "no-solution":
             result = terms.attempt(eq, method, lambda step, X, error: iterates.append(X))
             row["distance"] = math.nan if example.X is None else norm2(result.X - example.X)
-        self.errors[example.number, method, stop] = [paper_error(eq, X) for X in iterates]
+        self.errors[example.number, method, stop] = list(map(example.error, iterates))
         return {"distance": math.nan} | row | {"definite": all(map(is_definite, iterates))}
 
     def _runs(self) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
@@ -14,18 +15,19 @@ from ..linalg import Matrix
 from .profiles import Profile, ratios
 from .typeset import label
 
-COLOURS = ["#0b4f8a", "#e08214", "#1b7837", "#9970ab", "#b2182b", "#555555", "#35978f"]
-DASHES = ["-", (0, (4, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), (0, (2, 2)), (0, (8, 3)), "-."]
+COLOURS = ["#0b4f8a", "#e08214", "#1b7837", "#9970ab", "#b2182b", "#555555", "#35978f", "#8c510a"]
+DASHES = [(), (4, 2), (1, 1.2), (6, 1.5, 1, 1.5), (2, 2), (8, 3), (3, 1, 1, 1, 1, 1), (1, 3)]
 MEASURES = {"seconds": "time", "error": "error"}
 
 
-def _style(index: int) -> dict[str, object]:
-    return {"color": COLOURS[index % 7], "linestyle": DASHES[index % 7], "linewidth": 2}
+def _style(index: int) -> dict[str, Any]:
+    return {"color": COLOURS[index % 8], "dashes": DASHES[index % 8], "linewidth": 2}
 
 
 def panels(rows: int, columns: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
     """A figure with a grid of axes, each of this size in inches."""
     figure = Figure(figsize=(columns * width, rows * height), layout="constrained")
+    figure.get_layout_engine().set(hspace=0.07, wspace=0.05)  # type: ignore[union-attr, call-arg]
     grid = list(figure.subplots(rows, columns, squeeze=False).flat)
     for axes in grid:
         axes.spines[["top", "right"]].set_visible(False)
@@ -40,7 +42,7 @@ def draw_profile(axes: Axes, profile: Profile, measure: str, methods: Sequence[s
         tau = np.unique([1, *column[np.isfinite(column)], end])
         share = (column[:, None] <= tau).mean(axis=0)
         name = f"{label(method)}: {profile.outcomes(method)}"
-        axes.step(tau, share, where="post", label=name, **_style(index))  # type: ignore[arg-type]
+        axes.step(tau, share, where="post", label=name, **_style(index))
     axes.set_xscale("log", base=2)
     if end < 4:
         axes.set_xticks([tick for tick in (1, 1.25, 1.5, 2, 3) if tick <= end])
@@ -52,7 +54,7 @@ def draw_profile(axes: Axes, profile: Profile, measure: str, methods: Sequence[s
         xlabel=rf"$\tau$: {MEASURES[measure]} as a multiple of the least",
         ylabel=r"Share of problems solved within $\tau$",
     )
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), frameon=False, handlelength=3)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), frameon=False, handlelength=3)
 
 
 def figure_number(case: int, measure: str) -> int:
@@ -104,10 +106,13 @@ def convergence(groups: Mapping[str, Mapping[str, Sequence[float]]], quantity: s
     for axes, (title, curves) in zip(grid, groups.items(), strict=False):
         for index, (name, errors) in enumerate(curves.items()):
             E = np.clip(np.nan_to_num(errors, posinf=np.nan, nan=np.nan), 1e-17, 1e30)
-            marker = {"marker": "osd^v<>"[index % 7], "markersize": 4} if len(E) < 40 else {}
-            axes.plot(np.arange(1, len(E) + 1), E, label=name, **_style(index), **marker)  # type: ignore[arg-type]
+            marker: Any = {"marker": "osd^v<>x"[index % 8], "markersize": 4} if len(E) < 40 else {}
+            axes.plot(np.arange(1, len(E) + 1), E, label=name, **_style(index), **marker)
         drawn = any(np.isfinite(errors).any() for errors in curves.values())
         axes.set(yscale="log" if drawn else "linear", xlabel="Step", ylabel=quantity)
+        low, high = axes.get_ylim()
+        if drawn and high < 100 * low:
+            axes.set_ylim(low / 10, high * 10)
         axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
         axes.set_title(title, loc="left")
     for axes in grid[len(groups) :]:

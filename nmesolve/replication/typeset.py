@@ -34,6 +34,10 @@ def listed(items: Iterable[object]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def examples(numbers: Iterable[int]) -> str:
     """ "Examples 1 and 3", "Example 2" or "no example"."""
     unique = sorted(set(numbers))

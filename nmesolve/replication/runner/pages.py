@@ -17,15 +17,23 @@ from ...files.write import write_text
 from .catalogue import rendered
 
 
+def _mathml(tex: str, display: str) -> str:
+    """The converter's MathML, with ⪯, ⪰ and ± spaced as operators and / set close."""
+    markup = re.sub(
+        r"<mi>(&#x0(?:2AAF|2AB0|00B1);)</mi>", r"<mo>\1</mo>", convert(tex, display=display)
+    )
+    return markup.replace("<mo>&#x0002F;</mo>", "<mtext>/</mtext>")
+
+
 class _Renderer(IPythonRenderer):
     def block_math(self, body: str) -> str:
         # The style sheet draws a matrix's brackets, as stretching them would need a maths font.
         body = body.replace(r"\left(\begin{array}", r"\begin{array}")
         body = body.replace(r"\end{array}\right)", r"\end{array}")
-        return f'<span class="equation">{convert(body, display="block")}</span>'
+        return f'<span class="equation">{_mathml(body, "block")}</span>'
 
     def inline_math(self, body: str) -> str:
-        return convert(body)
+        return _mathml(body, "inline")
 
 
 def _markdown(text: str) -> str:
@@ -34,6 +42,9 @@ def _markdown(text: str) -> str:
     )
     html = html.replace("<table>", '<div class="wide"><table>').replace(
         "</table>", "</table></div>"
+    )
+    html = re.sub(
+        r"<math (?:(?!</math>).)*</math>[.,:;]", r'<span class="whole">\g<0></span>', html
     )
     return re.sub(r'href="(\w+)\.ipynb"', r'href="\1.html"', html)
 

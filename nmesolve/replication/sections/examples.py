@@ -31,7 +31,7 @@ def _objections(example: Example) -> list[str]:
     i = int(np.argmax(sign * X.diagonal().real))
     if sign * (X[i, i].real - 1) > 0:
         side = "above" if sign > 0 else "below"
-        found.append(f"has the diagonal entry {X[i, i].real:.4f}, {side} 1")
+        found.append(f"has a diagonal entry {side} 1 ({X[i, i].real:.4f})")
     for i, j in np.argwhere(np.tril(X != adjoint(X))):
         found.append(f"is not Hermitian at entry ({i + 1}, {j + 1})")
     if np.linalg.eigvalsh(X + adjoint(X))[0] <= 0:
@@ -76,8 +76,8 @@ def _summary(runs: pd.DataFrame, method: str) -> str:
 def runs(study: Study) -> None:
     terms = study.terms
     titles = {
-        "residual": f"**Stopped on the true residual**, relative, at {number(terms.tol, 1)}",
-        "paper": f"**Stopped by the printed test**, with δ = {number(terms.tol, 1)} and "
+        "residual": f"**Stopped on the true residual**, relative, at {number(terms.tol)}",
+        "paper": f"**Stopped by the printed test**, with δ = {number(terms.tol)} and "
         f"ε = {number(terms.epsilon)}",
     }
     for stop in study.stops:
@@ -90,7 +90,7 @@ def runs(study: Study) -> None:
                 number(1e3 * r.printed_T),
                 number(r.printed_n_It, 1),
                 r.status,
-                number(r.error, 3),
+                number(r.error, 3) if r.iterations else "–",
                 number(1e3 * r.seconds),
                 r.iterations,
             )
@@ -114,8 +114,7 @@ def convergence(study: Study) -> None:
     }
     draw(
         plots.convergence(groups, "True error E"),
-        "The true error after each step. A curve has a gap wherever the iterate is not positive "
-        "definite, and ends where its method stopped.",
+        "The true error after each step. A curve ends where its method stopped.",
     )
 
 

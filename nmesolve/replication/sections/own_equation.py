@@ -12,7 +12,7 @@ from .. import plots, typeset
 from ..measure import Terms
 from ..places import HOME
 from ..progress import say
-from ..typeset import label, literal, matrix, number, table
+from ..typeset import counted, label, literal, matrix, number, table
 from . import draw, write
 
 
@@ -71,7 +71,7 @@ def existence(eq: Equation, time_limit: float) -> Solution | None:
         which = " It is the maximal one." if eq.s >= 1 else " It has the maximal $X^s$."
     write(
         f"**A positive definite solution exists.** `solve` found one by the method "
-        f"'{result.method}' in {result.iterations} step(s), with the relative residual "
+        f"'{result.method}' in {counted(result.iterations, 'step')}, with the relative residual "
         f"{number(result.residual)}.{which}"
     )
     return result

@@ -4,7 +4,7 @@ import numpy as np
 
 from .. import places, plots
 from ..profiles import Duel, Profile, solved
-from ..typeset import label, listed, number, table
+from ..typeset import counted, label, listed, number, table
 from . import draw, write
 
 
@@ -32,8 +32,8 @@ def overview(profile: Profile) -> None:
     write(
         f"This run has {counts.sum()} problems: "
         f"{listed(f'{count} of order {n}' for n, count in counts.items())}. Every method runs on "
-        f"{sweep['threads']} thread(s) and stops at {rule} {number(terms.tol, 1)}, or else after "
-        f"{terms.maxiter:,} steps or {terms.time_limit:g} s.",
+        f"{counted(sweep['threads'], 'thread')} and stops at {rule} {number(terms.tol)}, "
+        f"or else after {terms.maxiter:,} steps or {terms.time_limit:g} s.",
         table(
             ["n", "Method", "Outcome", "Steps", "Median time, s", "Median E", "Peak, MB"],
             rows,
