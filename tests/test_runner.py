@@ -81,11 +81,12 @@ def test_a_run_with_other_parameters_is_whole_and_not_compared(out):
     large.parent.mkdir(parents=True)
     large.write_text("hours of work")
     changes = "PARAMS=sizes=[3,4] small_sizes=[3] count=4 examples=[2] stop=paper stops=[paper]"
+    changes += " split={4:25}"
     code, said = make(out, "reproduce", changes)
     assert code == 0, said
     assert "not compared with the reference" in said
     assert "12 of 12 solves saved" in said
-    assert set(tables.load(out / "data" / "results", "profile_case3").n) == {3, 4}
+    assert tables.load(out / "data" / "results", "profile_case3").n.tolist() == [3] * 9 + [4] * 3
     provenance = json.loads((out / "data" / "results" / "provenance.json").read_text())
     assert provenance["notebooks"]["07_existence"]["changed"] == {"count": 4, "sizes": [3, 4]}
     assert "Nothing to be done" in make(out, "all", changes)[1]

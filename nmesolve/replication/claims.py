@@ -117,7 +117,7 @@ class Judge:
             notebook,
         )
         ours, theirs = (self._runs(case, method) for method in PAIRS[case])
-        both = ours.join(theirs, how="inner", rsuffix="_b")
+        both = ours.merge(theirs, left_index=True, right_index=True, suffixes=("", "_b"))
         some = both[both.solved | both.solved_b]
         first, second = map(label, PAIRS[case])
         times = [

@@ -83,7 +83,8 @@ class Profile:
         """Sweep these methods and `solve` over the population, save the CSV, and read it back."""
         if not set(methods) - {"auto"}:
             raise ValueError("methods must name at least one method besides auto")
-        orders = apportion(sizes, count, split)
+        # papermill turns a dictionary's keys into text.
+        orders = apportion(sizes, count, {int(n): share for n, share in split.items()})
         sweep = Sweep(population, orders, tuple(dict.fromkeys([*methods, "auto"])), terms, threads)
         store = run_sweep(name, sweep, places.out(), os.environ.get(places.SCHEDULER_VARIABLE))
         rows = [store.records[i, method] for i in range(count) for method in sweep.methods]

@@ -14,4 +14,4 @@ def save(name: str, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def load(folder: Path, name: str) -> pd.DataFrame:
-    return pd.read_csv(folder / f"{name}.csv", float_precision="round_trip", dtype={"host": str})
+    return pd.read_csv(folder / f"{name}.csv", dtype={"host": str})

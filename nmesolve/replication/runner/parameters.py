@@ -66,7 +66,7 @@ def _fits(value: Any, like: Any) -> bool:
         return isinstance(value, list) and all(_fits(x, like[0] if like else "") for x in value)
     if isinstance(like, dict):
         return isinstance(value, dict) and all(
-            _fits(key, 0) and _fits(share, 0.0) for key, share in value.items()
+            str(key).isdecimal() and _fits(share, 0.0) for key, share in value.items()
         )
     if like is None or isinstance(like, float):
         return (type(value) in (int, float) and math.isfinite(value)) or value is like is None
