@@ -16,6 +16,7 @@ from .linalg import EPS, Matrix, hermitian, norm, norm2, power
 
 WORST_ROUNDING = 1e-5  # no larger residual is put down to rounding, however ill-conditioned X is
 RUNAWAY = 1e20  # an iterate this many times the size of the first has diverged
+SWAMPED = 1e12  # after this much growth, a step that fails is put down to divergence
 
 
 class Status(StrEnum):
@@ -86,7 +87,7 @@ class Stopping:
     deadline: float = math.inf  # on the clock of time.perf_counter
 
 
-class _Judge:
+class Judge:
     """Decides from the true residual whether an iterate solves the equation."""
 
     def __init__(self, eq: Equation, tol: float | None) -> None:
@@ -114,7 +115,10 @@ class _Judge:
 
 def _printed_test(eq: Equation, step: Step, X: Matrix, rule: Stopping) -> tuple[float, bool]:
     """E, and whether E ≤ δ + ε‖X‖. Where the paper prints no E for a method, it is ‖R‖."""
-    error, size = step.printed() if step.printed else (eq.residual(X).R, power(X, eq.s))
+    try:
+        error, size = step.printed() if step.printed else (eq.residual(X).R, power(X, eq.s))
+    except LinAlgError:
+        return math.inf, False
     E = norm2(error)
     return E, math.isfinite(E) and E <= (rule.tol or 0.0) + rule.epsilon * norm2(size)
 
@@ -123,17 +127,16 @@ def iterate(
     eq: Equation, name: str, steps: Steps, rule: Stopping, callback: Callback | None = None
 ) -> Solution:
     """Run a method's steps until the rule, a limit or a failure ends them."""
-    judge = _Judge(eq, rule.tol)
+    judge = Judge(eq, rule.tol)
     history: list[float] = []
     recent: deque[Step] = deque(maxlen=2)
-    ceiling = math.inf
+    sizes: list[float] = []
 
     def confirm(step: Step) -> tuple[float, bool]:
         error, passed = judge(step.iterate(), final=True)
         return error, passed and (step.vouch is None or step.vouch())
 
     def advance() -> Status | None:
-        nonlocal ceiling
         step = next(steps, None)
         if step is None:
             return Status.STAGNATED
@@ -148,10 +151,9 @@ def iterate(
                 error, passed = confirm(step)
         else:
             X = step.iterate()
-            if not (size := norm(X)) < ceiling:
+            sizes.append(norm(X))
+            if not sizes[-1] < RUNAWAY * sizes[0]:
                 return Status.DIVERGED
-            if not history:
-                ceiling = RUNAWAY * size
             error, passed = _printed_test(eq, step, X, rule) if rule.paper else judge(X)
             recent.append(step)
         history.append(error)
@@ -168,7 +170,8 @@ def iterate(
             with np.errstate(all="ignore"):
                 status = advance()
         except LinAlgError:
-            status = Status.BREAKDOWN
+            swamped = bool(sizes) and sizes[-1] > SWAMPED * sizes[0]
+            status = Status.DIVERGED if swamped else Status.BREAKDOWN
         if callback is not None and len(history) > done:
             callback(len(history), recent[-1].iterate(), history[-1])
 

@@ -6,15 +6,31 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from . import inputs
 from .equation import Equation
 from .errors import ConvergenceError, NoSolutionError
-from .iteration import Callback, Solution, Status, Stopping
-from .linalg import EPS, Matrix, is_definite
+from .iteration import Callback, Judge, Solution, Status, Stopping
+from .linalg import EPS, Matrix, is_definite, power
 from .methods import lookup, run
 from .witness import find_witness
 
 PAPER_DELTA = 1e-10  # the paper gives no δ; its tables show errors of this order
+
+
+def _from_inside(eq: Equation, name: str, rule: Stopping, callback: Callback | None) -> Solution:
+    """Solve with Q raised in its last digits, for an equation that rounding tips off the boundary.
+
+    The answer is judged on the given equation, and must not owe its definiteness to the change.
+    """
+    lift = np.diag(2 * eq.roundoff * eq.Q.diagonal())
+    result = run(replace(eq, Q=eq.Q + lift), name, rule, callback, maximal=True)
+    with np.errstate(all="ignore"):
+        residual, passed = Judge(eq, rule.tol)(result.X, final=True)
+    sound = passed and is_definite(power(result.X, eq.s) - 1000 * lift)
+    spoilt = result.status == Status.CONVERGED and not sound
+    return replace(result, residual=residual, status=Status.STAGNATED if spoilt else result.status)
 
 
 def auto(
@@ -22,36 +38,42 @@ def auto(
 ) -> Solution:
     """Try methods in turn, fastest first, on one budget of steps. Raises only NoSolutionError."""
     tried: list[Solution] = []
+    history: tuple[float, ...] = ()
+    report = callback and (lambda step, X, error: callback(len(history) + step, X, error))
 
-    def plan() -> Iterator[tuple[str, Matrix | None, int]]:
-        """Each attempt's method, start and most steps."""
+    def budget(most: int = 100) -> Stopping:
+        return replace(rule, maxiter=min(most, rule.maxiter - len(history)))
+
+    def newton(start: Matrix | None) -> Solution:
+        # It must certify its answer as maximal; the other methods come down to that from above.
+        return run(eq, "newton", budget(), report, x0=start, maximal=eq.is_monotone)
+
+    def attempts() -> Iterator[Solution]:
         if x0 is not None:
-            yield "newton", x0, 100
-        yield "doubling" if eq.is_riccati else "newton", None, 100
+            yield newton(x0)
+        yield run(eq, "doubling", budget(), report) if eq.is_riccati else newton(None)
         if witness := find_witness(eq, rule.deadline):
             raise NoSolutionError(witness)
+        if eq.is_monotone:
+            yield _from_inside(eq, tried[-1].method, budget(), report)
         if eq.is_riccati:
-            yield "newton", tried[-1].X if is_definite(tried[-1].X) else None, 100
+            yield newton(tried[-1].X if is_definite(tried[-1].X) else None)
         if max(eq.t) <= eq.s:  # then the fixed-point iteration converges, however slowly
             for steps in (30, 300, 3000):
-                yield "fixed-point", None, steps
+                yield run(eq, "fixed-point", budget(steps), report)
                 if is_definite(tried[-1].X):
-                    yield "newton", tried[-1].X, 100
+                    yield newton(tried[-1].X)
         if not eq.is_monotone:
-            yield "continuation", None, rule.maxiter
+            yield run(eq, "continuation", budget(rule.maxiter), report)
+        if eq.sign > 0 and not eq.is_monotone:  # a solution may lie off that path, further below Q
+            for share in (0.7, 0.5, 0.3, 0.1, 0.01):
+                yield newton(power(share * eq.Q, 1 / eq.s))
 
-    history: tuple[float, ...] = ()
-
-    def counted(step: int, X: Matrix, error: float) -> None:
-        if callback is not None:
-            callback(len(history) + step, X, error)
-
-    for name, start, most in plan():
-        budget = replace(rule, maxiter=min(most, rule.maxiter - len(history)))
-        # Newton must certify its answer as maximal; the others come down to it from above.
-        result = run(eq, name, budget, callback and counted, x0=start, maximal=eq.is_monotone)
+    for result in attempts():
         history += result.history
-        if result.status in (Status.CONVERGED, Status.TIME_LIMIT) or len(history) >= rule.maxiter:
+        beyond_reach = (rule.tol or math.inf) < result.residual <= 16 * eq.roundoff
+        spent = result.status == Status.TIME_LIMIT or len(history) >= rule.maxiter
+        if result.status == Status.CONVERGED or beyond_reach or spent:
             return replace(result, iterations=len(history), history=history)
         tried.append(result)
     best = min(tried, key=lambda result: result.residual)

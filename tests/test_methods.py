@@ -90,6 +90,8 @@ def test_the_printed_test_passes_far_from_a_solution():
     ("method", "arguments", "status"),
     [
         ("nonlinear2", {"A": 5.0, "t": 2, "sign": -1}, "diverged"),
+        ("nonlinear2", {"A": np.tri(4) + 0.3, "t": 2, "sign": -1}, "diverged"),
+        ("auto", {"A": np.tri(5) / 9, "tol": 1e-300, "maxiter": 20}, "stagnated"),
         ("ivanov", {"A": 0.1, "t": 2, "sign": -1}, "breakdown"),
         ("nonlinear1", {"A": 0.4, "y0": 50}, "diverged"),
         ("zhou", {"A": 0.5, "maxiter": 20}, "iteration-limit"),

@@ -68,6 +68,12 @@ def test_critical(n):
     np.testing.assert_allclose(X, x * np.eye(n), atol=2e-7)
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_critical_and_ill_conditioned_at_once(seed):
+    Q = definite(np.random.default_rng(seed), 8, 1e10, seed % 2)
+    np.testing.assert_allclose(solve(Q / 2, Q).X, Q / 2, atol=1e-7)
+
+
 def test_nilpotent_singular_and_zero():
     np.testing.assert_allclose(solve([[0, 0.9], [0, 0]]).X, np.diag([1, 0.19]), atol=1e-15)
     np.testing.assert_allclose(
