@@ -65,7 +65,7 @@ bench: $(READY)bench
 
 lab: $(READY)lab
 	PYTHONPATH="$$PWD" NMESOLVE_OUT="$$(mkdir -p "$${OUT:-.}" && cd "$${OUT:-.}" && pwd)" \
-	  $(RUN) -m jupyterlab notebooks
+	  $(RUN) -m jupyterlab $$([ "$$(id -u)" != 0 ] || echo --allow-root) notebooks
 
 EXTRA = ".$(if $(filter base,$*),,[$*])"
 

@@ -7,7 +7,8 @@ import numpy as np
 from nmesolve import ConvergenceError, solve
 
 SIZES = (2, 3, 5, 10, 20, 40, 60)
-DRAWS = {1: 12, 3: 12, 6: 12, 10: 12, 40: 3, 100: 3, 200: 3}  # by norm, for each size
+NORMS = (1, 3, 6, 10, 40, 100, 200)
+DRAWS = 9  # for each norm and size
 TIME_LIMIT = 60
 
 
@@ -28,8 +29,8 @@ def attempt(norm, n, draw):
 if __name__ == "__main__":
     print("| ‖A‖₂ | Solved | Largest residual | Median time, s | Longest, s |\n" + "|---" * 5 + "|")
     missed = False
-    for norm, draws in DRAWS.items():
-        residual, seconds = np.array([attempt(norm, n, k) for n in SIZES for k in range(draws)]).T
+    for norm in NORMS:
+        residual, seconds = np.array([attempt(norm, n, k) for n in SIZES for k in range(DRAWS)]).T
         solved = np.isfinite(residual)
         missed |= norm <= 10 and not solved.all()
         print(

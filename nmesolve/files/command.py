@@ -81,13 +81,14 @@ def solve_files(options: Namespace) -> int:
         code = NO_CONVERGENCE
         report |= {**_summary(error.solution), "message": f"no convergence: {error}"}
     else:
+        if options.out:
+            write_matrix(options.out, result.X)
         show("Method", result.method)
         show("Steps", result.iterations)
         show("Residual", f"{result.residual:.1e} (relative)")
         with np.printoptions(precision=8, threshold=64, linewidth=120):
             show("X", np.array2string(result.X, prefix=" " * 10))
         if options.out:
-            write_matrix(options.out, result.X)
             show("Written", options.out)
         if options.json:
             report |= _summary(result) | _parts("X", result.X)

@@ -49,9 +49,11 @@ def _agrees(column: str, fresh: dict[str, Any], stored: dict[str, Any]) -> bool:
         return bool(new == old or (pd.isna(new) and pd.isna(old)))
     if column == "iterations":
         return abs(new - old) <= 0.005 * old
+    if column in ROUNDING and "status" not in stored:
+        return abs(new - old) <= 1e-10  # the error of our solution, which is all rounding
     if column in ROUNDING:
         return bool(np.isclose(new, old, rtol=0.1 if "problem" in stored else 0.01, atol=2e-12))
-    return bool(np.isclose(new, old, rtol=1e-10, atol=0 if column in ("printed_E",) else 1e-12))
+    return bool(np.isclose(new, old, rtol=1e-10, atol=0 if column == "printed_E" else 1e-12))
 
 
 def differences(results: Path, reference: Path) -> Iterator[str]:

@@ -5,6 +5,7 @@ import os
 import sys
 import tempfile
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import Any
 
 import nbformat
@@ -53,7 +54,8 @@ def execute(source: Path, parameters: dict[str, Any]) -> str:
                 super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
-                await super().start_kernel(**options, env=environment | channel)
+                # Its own stream holds only noise, such as a traceback on Ctrl-C.
+                await super().start_kernel(**options, env=environment | channel, stderr=DEVNULL)
 
         try:
             notebook = papermill.execute_notebook(
@@ -72,5 +74,7 @@ def execute(source: Path, parameters: dict[str, Any]) -> str:
                 f"{source.stem} failed in cell In [{error.exec_count}]:{code}\n"
                 f"{error.ename}: {error.evalue}"
             ) from None
+        except RuntimeError as error:  # the kernel died, perhaps for want of memory
+            raise RuntimeError(f"{source.stem} failed: {error}") from None
     _tidy(notebook)
     return nbformat.writes(nbformat.from_dict(notebook)) + "\n"
