@@ -96,5 +96,5 @@ def test_other_equations_are_never_refuted_when_they_have_a_solution():
         A = [gaussian(rng, n, seed % 3 == 0) * 10 ** rng.uniform(-2, 0.3) for _ in t]
         Q = left_side(X, A, s, t) if sign > 0 else X
         undecided[sign] += outcome(A, Q, True, s=s, t=t, sign=sign) is None
-    print("undecided, by sign:", dict(undecided))
     assert undecided[-1] == 0
+    assert undecided[1] <= 15  # nothing is promised with the plus sign and t > s
