@@ -57,7 +57,7 @@ def comparison(profile: Profile, measure: str) -> None:
     )
     if len(both):
         ratio = np.median(both[:, 0] / both[:, 1])
-        text += f" Where both succeed, {first}'s is in the median {number(ratio)} times {second}'s."
+        text += f" Where both succeed, the median ratio of the first to the second is {ratio:.2f}."
     write(text)
 
 
