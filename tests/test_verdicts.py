@@ -50,6 +50,7 @@ def test_verdicts_follow_the_results(results):
 def test_the_stored_claims_are_those_of_the_stored_results():
     stored, fresh = tables.load(REFERENCE, "claims"), Judge(REFERENCE).claims(PAPER_SCALE)
     assert stored.verdict.tolist() == fresh.verdict.tolist()
+    assert stored.evidence.tolist() == fresh.evidence.tolist()
 
 
 @pytest.mark.parametrize(

@@ -330,6 +330,14 @@ class Judge:
             found += [*self._tables(case), *self._algorithm(case)]
         if other_scale:
             found += self._profiles(other_scale, "stored run")
+        found = [
+            claim._replace(
+                evidence="With these parameters, the run has no result that bears on it."
+            )
+            if claim.verdict == UNCHECKABLE and claim.group != "Large problems"
+            else claim
+            for claim in found
+        ]
         found += [
             Claim(
                 "Tables",
