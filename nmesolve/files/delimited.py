@@ -7,7 +7,7 @@ import numpy as np
 
 from ..linalg import Matrix
 from .cells import UNSIGNED, Row
-from .limits import MAX_ORDER, check_shape
+from .limits import MAX_ORDER, Refused, check_shape
 from .table import matrix
 
 Lines = Sequence[tuple[int, str]]  # each with its number in the file
@@ -90,9 +90,9 @@ def delimited(lines: Lines) -> Matrix:
             break
         try:
             outcomes.append(M := _table(lines, delimiter))
+        except Refused:
+            raise
         except ValueError as error:
-            if "too large" in str(error) or "ambiguous" in str(error):
-                raise
             outcomes.append(error)
         else:
             # Any line "1,2" is a square matrix, 1.2, once the other lines are taken for titles.

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..linalg import Matrix
 from .cells import Row
-from .limits import MAX_ORDER, check_shape
+from .limits import MAX_ORDER, Refused, check_shape
 
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity|n/?a|null|none|true|false|#.*)", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(totals?|sums?|summe|somme|all|Σ):?", re.IGNORECASE)
@@ -61,7 +61,7 @@ def _check_decimal_mark(rows: Sequence[Row], labelled: bool, semicolons: bool) -
     if (sample := next(found, None)) and all(
         re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", cell) for part in ([sample], found) for cell in part
     ):
-        raise ValueError(
+        raise Refused(
             f"line {used[doubtful][0][0]}: '{sample}' is ambiguous, as its '{doubtful}' may mark "
             "decimals or thousands; write one number with more or fewer than three decimals"
         )

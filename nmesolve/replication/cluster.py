@@ -8,15 +8,14 @@ from typing import Any
 from .machine import fingerprint, host
 from .measure import Record, Sweep
 from .progress import say
+from .sweep import Done, solve_problem
 
 CONNECT_SECONDS = 5
 _ALONE = threading.Lock()  # timings, thread limits and memory tracing are per process
 
 
-def _task(sweep: Sweep, index: int, done: dict[str, str], machine: Any, queue: Any) -> None:
+def _task(sweep: Sweep, index: int, done: Done, machine: Any, queue: Any) -> None:
     """Runs on a worker: all methods of one problem in turn, each record sent as it is ready."""
-    from .sweep import solve_problem
-
     if fingerprint() != machine:
         raise ValueError(f"a worker differs from the others: {fingerprint()} against {machine}")
     with _ALONE:
@@ -63,9 +62,7 @@ class Cluster:
     def hosts(self) -> set[str]:
         return {tag for _, tag in self.client.run(_identify).values()}
 
-    def solve(
-        self, sweep: Sweep, todo: dict[int, dict[str, str]], save: Callable[[Record], None]
-    ) -> None:
+    def solve(self, sweep: Sweep, todo: dict[int, Done], save: Callable[[Record], None]) -> None:
         """A problem whose worker dies is begun again on another, and its records replaced."""
         from distributed import Queue
 

@@ -141,11 +141,13 @@ class Study:
         row = {"example": example.number, "method": method, "stop": stop}
         row |= measure(eq, method, terms)
         del row["peak_mb"]
+        row["distance"] = math.nan
         if row["status"] != "no-solution":
             result = terms.attempt(eq, method, lambda step, X, error: iterates.append(X))
-            row["distance"] = math.nan if example.X is None else norm2(result.X - example.X)
+            if example.X is not None:
+                row["distance"] = norm2(result.X - example.X)
         self.errors[example.number, method, stop] = list(map(example.error, iterates))
-        return {"distance": math.nan} | row | {"definite": all(map(is_definite, iterates))}
+        return row | {"definite": all(map(is_definite, iterates))}
 
     def _runs(self) -> pd.DataFrame:
         ours = pd.DataFrame(
@@ -160,7 +162,6 @@ class Study:
         printed = printed.drop(columns="table").rename(
             columns={name: f"printed_{name}" for name in ("row", "E", "T", "n_It")}
         )
-        ours.insert(len(ours.columns) - 2, "distance", ours.pop("distance"))
         return ours.merge(printed, "left", ["example", "method"])
 
     def from_starts(self, starts: Sequence[float]) -> pd.DataFrame:

@@ -73,7 +73,8 @@ def run_sweep(name: str, sweep: Sweep, out: Path, scheduler: str | None = None) 
                 f"{name}: {len(store.others)} other file(s) in {folder} are from other parameters, "
                 "solver code or machines; they are kept and not used"
             )
-        if foreign := sum(record["host"] not in place.hosts() for record in saved.values()):
+        hosts = place.hosts()
+        if foreign := sum(record["host"] not in hosts for record in saved.values()):
             say(
                 f"{name}: {foreign} saved solves come from another host with the same processor "
                 "and libraries; the column 'host' marks them"
