@@ -1,6 +1,7 @@
 """The project's files agree with one another."""
 
 import doctest
+import json
 import re
 import tomllib
 
@@ -10,7 +11,9 @@ from packaging.requirements import Requirement
 
 from nmesolve import __version__
 from nmesolve.replication import tables
-from nmesolve.replication.places import HOME, REFERENCE
+from nmesolve.replication.places import HOME, PAPER_SCALE, REFERENCE
+from nmesolve.replication.runner import provenance
+from nmesolve.replication.runner.build import settings
 from nmesolve.replication.runner.catalogue import NOTEBOOKS, source
 from nmesolve.replication.runner.parameters import defaults
 
@@ -39,6 +42,14 @@ def test_every_notebook_is_listed_and_every_parameter_documented():
     assert not [
         name for stem in NOTEBOOKS for name in defaults(source(stem)) if f"`{name}`" not in text
     ]
+
+
+@pytest.mark.parametrize(("scale", "folder"), [("default", REFERENCE), ("paper", PAPER_SCALE)])
+def test_the_reference_has_the_notebooks_own_parameters(scale, folder):
+    """Otherwise `make reproduce` would compare nothing."""
+    chosen = settings(list(NOTEBOOKS), scale, "")
+    own = {stem: defaults(source(stem)) | changed for stem, changed in chosen.items()}
+    assert json.loads(json.dumps(own)) == provenance.parameters(folder)
 
 
 def test_the_readme_gives_the_stored_verdicts():

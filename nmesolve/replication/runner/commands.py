@@ -10,6 +10,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from .. import places
+from . import provenance
 from .build import Builder, settings
 from .catalogue import NOTEBOOKS, rendered, source
 
@@ -30,8 +31,8 @@ def _alone(out: Path) -> Iterator[None]:
         lock.release()
 
 
-def _from_nothing(builder: Builder, scale: str, params: str) -> bool:
-    """Build everything afresh, but for saved large solves. True if no parameter was changed."""
+def _from_nothing(builder: Builder, scale: str, params: str) -> None:
+    """Build everything afresh, but for saved large solves."""
     chosen = settings(list(NOTEBOOKS), scale, params)
     for stem in NOTEBOOKS:
         builder.discard(stem)
@@ -39,14 +40,13 @@ def _from_nothing(builder: Builder, scale: str, params: str) -> bool:
         for path in builder.out.glob("sweeps/small/case*.jsonl"):
             path.unlink()
     builder.build(chosen, scale)
-    return chosen == settings(list(NOTEBOOKS), scale, "")
 
 
 def _reproduce(builder: Builder, scale: str, params: str) -> None:
     from .. import tables
     from .drift import differences
 
-    comparable = _from_nothing(builder, scale, params)
+    _from_nothing(builder, scale, params)
     group = None
     for claim in tables.load(places.results(), "claims").fillna("").itertuples():
         if claim.group != group:
@@ -54,12 +54,11 @@ def _reproduce(builder: Builder, scale: str, params: str) -> None:
         scope = f" [{claim.scale}]" * bool(claim.scale)
         print(f"  {claim.verdict:<15}{claim.item}: {claim.claim}{scope}")
     print(f"\nRead the report: {rendered(builder.out, '00_report.html')}")
-    if not comparable:
+    reference = places.PAPER_SCALE if scale == "paper" else places.REFERENCE
+    if provenance.parameters(places.results()) != provenance.parameters(reference):
         print("Parameters were changed, so this run is not compared with the reference.")
         return
-    drifted = list(
-        differences(places.results(), places.PAPER_SCALE if scale == "paper" else places.REFERENCE)
-    )
+    drifted = list(differences(places.results(), reference))
     if drifted:
         lines = [f"{len(drifted)} value(s) drifted from the reference:", *drifted[:20]]
         raise RuntimeError("\n  ".join(lines))

@@ -37,6 +37,12 @@ def commit() -> tuple[str | None, bool]:
     return None, False
 
 
+def parameters(folder: Path) -> dict[str, Any]:
+    """Each notebook's parameters in the run whose results are in this folder."""
+    runs = json.loads((folder / "provenance.json").read_text(encoding="utf-8"))["notebooks"]
+    return {stem: run["parameters"] for stem, run in runs.items()}
+
+
 def write(path: Path, runs: dict[str, Any]) -> None:
     record = {
         "format": FORMAT,
