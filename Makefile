@@ -62,6 +62,7 @@ bench: $(READY)bench
 	PYTHONPATH=. $(RUN) -u benchmarks/speed.py
 	PYTHONPATH=. $(RUN) -u benchmarks/reading.py
 	PYTHONPATH=. $(RUN) -u benchmarks/robustness.py
+	PYTHONPATH=.:tests $(RUN) -u benchmarks/accuracy.py
 
 lab: $(READY)lab
 	PYTHONPATH="$$PWD" NMESOLVE_OUT="$$(mkdir -p "$${OUT:-.}" && cd "$${OUT:-.}" && pwd)" \
@@ -85,7 +86,7 @@ EXTRA = ".$(if $(filter base,$*),,[$*])"
 MODULES_base := filelock h5py ipykernel latex2mathml matplotlib nbconvert numpy openpyxl pandas \
   papermill scipy threadpoolctl
 MODULES_dev := build distributed hypothesis mpmath mypy pytest ruff
-MODULES_bench := quantecon slycot
+MODULES_bench := mpmath quantecon slycot
 MODULES_lab := jupyterlab
 MODULES_cluster := distributed
 provide-%:

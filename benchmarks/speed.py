@@ -108,10 +108,13 @@ def speed():
     print("| Peer | s | products | residual | Ratio | Goal |\n" + "|---" * 11 + "|")
     met = [race("Case 1", Population(1).problem(0, n), {"SciPy": (scipy_dare, 1)}) for n in (5, 10)]
     quantecon_riccati(Population(1).problem(0, 5))  # imports and compiles
-    for n in (300, 600, 1200):
-        goals = {"SciPy": (scipy_dare, 20), "slycot": (slycot_sb02od, 15)} if n <= 600 else {}
-        goals["QuantEcon"] = (quantecon_riccati, 6)
-        met.append(race("Case 1", Population(1).problem(0, n), goals))
+    for n, threads in ((400, 1), (400, 2), (800, 1), (800, 2)):
+        goals = {"QuantEcon": (quantecon_riccati, 10)}
+        if (n, threads) == (400, 2):
+            goals |= {"SciPy": (scipy_dare, 40), "slycot": (slycot_sb02od, 25)}
+        with threadpool_limits(threads):
+            title = "Case 1" + ", one thread" * (threads == 1)
+            met.append(race(title, Population(1).problem(0, n), goals))
     goals = {"lean Ivanov": (lean_ivanov, 3)}
     met.append(race("Case 2, α = 3", Population(2).problem(0, 500), goals))
     for title, population in CASE3.items():

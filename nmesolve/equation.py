@@ -2,12 +2,27 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy.linalg as sla
+from numpy.linalg import LinAlgError
 
 from . import inputs
-from .linalg import EPS, Matrix, cholesky, divide, gram, hermitian, norm, power, spectrum
+from .linalg import (
+    EPS,
+    Matrix,
+    Spectrum,
+    adjoint,
+    cholesky,
+    divide,
+    gram,
+    inverse_size,
+    mul,
+    norm,
+    spectrum,
+)
 
 
 class Residual(NamedTuple):
@@ -61,7 +76,7 @@ class Equation:
         m, n, _ = stack.shape
         if listed and len(exponents) != m:
             raise ValueError(f"t has {len(exponents)} exponent(s), but A has {m} term(s)")
-        Q = np.eye(n, order="F") if Q is None else inputs.definite("Q", Q, n)
+        Q = np.eye(n, order="F") if Q is None else inputs.definite("Q", Q, n, sign == -1)
         terms = tuple(inputs.double(M, Q.dtype.kind == "c") for M in stack)
         Q = Q.astype(terms[0].dtype, copy=False)
         s = inputs.number("s", s)
@@ -103,6 +118,30 @@ class Equation:
         return self.sign > 0 and max(self.t) <= self.s
 
     @property
+    def is_contractive(self) -> bool:
+        """Whether U ↦ Q + Σ Aᵢᴴ U^(−tᵢ/s) Aᵢ contracts, so that a definite Q has one solution."""
+        return self.sign < 0 and max(self.t) <= self.s
+
+    @cached_property
+    def Q_factor(self) -> Matrix:
+        """G with GᴴG = Q, also for a semidefinite Q."""
+        try:
+            return adjoint(cholesky(self.Q))
+        except LinAlgError:
+            w, V = sla.eigh(self.Q)
+            return adjoint(V * np.sqrt(np.where(w > self.n * EPS * w[-1], w, 0)))
+
+    @cached_property
+    def Q_least(self) -> float:
+        """About the least eigenvalue of Q."""
+        if np.count_nonzero(self.Q) <= self.n:
+            return float(self.Q.diagonal().real.min())
+        try:
+            return 1 / inverse_size(cholesky(self.Q))
+        except LinAlgError:
+            return 0.0
+
+    @cached_property
     def roundoff(self) -> float:
         """The relative residual that rounding leaves in a well-conditioned problem."""
         return 2 * EPS * (2 + math.sqrt(self.n)) * max(1.0, self.s)
@@ -125,13 +164,12 @@ class Equation:
         R -= self.Q
         return Residual(R, self.Q if self.sign > 0 else Xs)
 
-    def rounding_level(self, X: Matrix) -> float:
-        """The residual that rounding explains, measured by moving the last digits of X and Xˢ."""
-        at_X = self.residual(X)
-        rng = np.random.default_rng(0)
-        moved = 0.0
-        for p in (1, self.s) * 2:
-            shaken = hermitian(power(X, p) * (1 + 2 * EPS * rng.standard_normal(X.shape)))
-            nearby = self.residual(power(shaken, 1 / p))
-            moved = max(moved, Residual(nearby.R - at_X.R, at_X.largest).balanced())
-        return 16 * (self.roundoff + moved)
+    def own_residual(self, U: Spectrum) -> Matrix:
+        """The residual in the equation's own metric, where U = Xˢ = VΛVᴴ is the identity.
+
+        That is Λ^(−½)Vᴴ R VΛ^(−½), which sees X's small directions as well as its large ones.
+        Each term is scaled before it is squared, so no large sum swamps them.
+        """
+        dual = U.V * U.w**-0.5
+        terms = gram(*(mul(U.half_power(-t / self.s, A), dual) for A, t in self.terms))
+        return np.eye(self.n) + self.sign * terms - gram(mul(self.Q_factor, dual))

@@ -20,13 +20,13 @@ class NoSolutionError(LinAlgError):
 class ConvergenceError(LinAlgError):
     """No solution was found, and none was ruled out. ``solution`` holds the last iterate."""
 
-    def __init__(self, solution: Solution) -> None:
+    def __init__(self, solution: Solution, advice: str = "") -> None:
         super().__init__(solution)
-        self.solution = solution
+        self.solution, self.advice = solution, advice
 
     def __str__(self) -> str:
         last = self.solution
         return (
             f"{last.method} ended with the status '{last.status}' after {last.iterations} "
             f"step(s), at the relative residual {last.residual:.3g}"
-        )
+        ) + (self.advice and f". {self.advice}")

@@ -63,8 +63,8 @@ def double(M: Matrix, is_complex: bool = False) -> Matrix:
     return np.array(M, complex if is_complex or M.dtype.kind == "c" else float, order="F", ndmin=2)
 
 
-def definite(name: str, value: Any, n: int) -> Matrix:
-    """An n × n matrix that is Hermitian up to rounding and positive definite beyond it."""
+def definite(name: str, value: Any, n: int, or_semi: bool = False) -> Matrix:
+    """An n × n matrix, Hermitian up to rounding, and positive definite beyond it or semidefinite."""
     given = array(name, value)
     M = double(given)
     if M.shape != (n, n):
@@ -75,6 +75,11 @@ def definite(name: str, value: Any, n: int) -> Matrix:
     skew = np.abs(M - adjoint(M)) > (float(slack) * root)[:, None] * root
     if skew.any():
         i, j = np.argwhere(skew)[0]
+        if i == j:
+            raise ValueError(
+                f"{name} must be Hermitian, so its diagonal must be real, but "
+                f"{name}[{i}, {i}] = {M[i, i]:.12g}"
+            )
         raise ValueError(
             f"{name} must be symmetric (Hermitian), but {name}[{i}, {j}] = {M[i, j]:.12g} "
             f"is not the conjugate of {name}[{j}, {i}] = {M[j, i]:.12g}"
@@ -83,6 +88,9 @@ def definite(name: str, value: Any, n: int) -> Matrix:
     margin = np.diag(2 * n * EPS * d)
     if not is_definite(M - margin):
         near = is_definite(M + 8 * n * EPS * np.abs(d).max() * np.eye(n)) or not M.any()
+        if near and or_semi:
+            return M
         cause = "is singular (semidefinite) to rounding" if near else "has a negative eigenvalue"
-        raise ValueError(f"{name} must be positive definite, but {cause}")
+        wanted = "positive definite" + " or semidefinite" * or_semi
+        raise ValueError(f"{name} must be {wanted}, but {cause}")
     return M

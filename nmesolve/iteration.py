@@ -4,17 +4,18 @@ import math
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from enum import StrEnum
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.linalg import LinAlgError
 
 from .equation import Equation
-from .linalg import EPS, Matrix, hermitian, norm, norm2, power
+from .linalg import EPS, Matrix, Spectrum, hermitian, norm, norm2, power
+from .referee import WORST_ROUNDING, Referee
 
-WORST_ROUNDING = 1e-5  # no larger residual is put down to rounding, however ill-conditioned X is
 RUNAWAY = 1e20  # an iterate this many times the size of the first has diverged
 SWAMPED = 1e12  # after this much growth, a step that fails is put down to divergence
 
@@ -44,6 +45,7 @@ class Solution:
         With ``stop="paper"``, the printed E.
     method : the method that produced X.
     status : why it ended.
+    error, condition : how good X is, worked out on first use.
     """
 
     X: Matrix = field(repr=False)
@@ -52,6 +54,32 @@ class Solution:
     history: tuple[float, ...] = field(repr=False)
     method: str
     status: Status
+    _assess: InitVar[Callable[[Matrix], tuple[float, float]] | None] = None
+
+    def __post_init__(self, assess: Callable[[Matrix], tuple[float, float]] | None) -> None:
+        object.__setattr__(self, "_assess", assess)
+
+    @cached_property
+    def _accuracy(self) -> tuple[float, float]:
+        assess = vars(self).get("_assess")
+        return assess(self.X) if assess else (math.nan, math.nan)
+
+    @property
+    def error(self) -> float:
+        """An estimate of ‖X − X*‖/‖X*‖ (Frobenius). NaN unless this came from `solve`."""
+        return self._accuracy[0]
+
+    @property
+    def condition(self) -> float:
+        """An estimate of X's relative change per relative change in the entries of A and Q."""
+        return self._accuracy[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome(Solution):
+    """What the loop returns. `doubt` is a cheap and crude bound on the error, where it has one."""
+
+    doubt: float = math.inf
 
 
 class Step(NamedTuple):
@@ -59,17 +87,20 @@ class Step(NamedTuple):
 
     `X` is the iterate, or a function that forms it. `estimate` is a cheap guess at its relative
     residual, which spares the loop the true one until it is small. `printed` gives the two
-    matrices whose norms the paper's stopping test compares. `vouch` is a further test that X must
-    pass, once its residual is small.
+    matrices whose norms the paper's stopping test compares. `gain` is called once the residual is
+    small: it says how much the equation may magnify that into an error, or with None refuses X.
+    `factors` are those of Xˢ, if the method keeps them and X is rounded from them.
     """
 
     X: Matrix | Callable[[], Matrix]
     estimate: float | None = None
     printed: Callable[[], tuple[Matrix, Matrix]] | None = None
-    vouch: Callable[[], bool] | None = None
+    gain: Callable[[], float | None] | None = None
+    factors: Spectrum | None = None
 
-    def iterate(self) -> Matrix:
-        return self.X() if callable(self.X) else hermitian(self.X)
+    def iterate(self, real: bool = False) -> Matrix:
+        """What is judged and returned: the Hermitian part, and of that the `real` part."""
+        return self.X() if callable(self.X) else hermitian(self.X.real if real else self.X)
 
 
 Steps = Iterator[Step]
@@ -85,32 +116,7 @@ class Stopping:
     epsilon: float = EPS
     maxiter: int = 10_000
     deadline: float = math.inf  # on the clock of time.perf_counter
-
-
-class Judge:
-    """Decides from the true residual whether an iterate solves the equation."""
-
-    def __init__(self, eq: Equation, tol: float | None) -> None:
-        self.eq, self.tol = eq, tol
-        self.best = math.inf
-        self.level: float | None = None
-
-    def __call__(self, X: Matrix, final: bool = False) -> tuple[float, bool]:
-        """X's relative residual, and whether to accept X."""
-        try:
-            residual = self.eq.residual(X)
-            relative = residual.relative()
-            if self.tol is not None:
-                return relative, relative <= self.tol
-            error = residual.balanced()
-            del residual
-            stalled, self.best = final or error >= self.best, min(self.best, error)
-            if stalled and 16 * self.eq.roundoff < error <= WORST_ROUNDING:
-                self.level = self.level or self.eq.rounding_level(X)
-                return relative, error <= self.level
-            return relative, error <= self.eq.roundoff * (16 if stalled else 1)
-        except LinAlgError:
-            return math.inf, False
+    strict: bool = False  # whether the residual must be small in the equation's own metric too
 
 
 def _printed_test(eq: Equation, step: Step, X: Matrix, rule: Stopping) -> tuple[float, bool]:
@@ -125,16 +131,21 @@ def _printed_test(eq: Equation, step: Step, X: Matrix, rule: Stopping) -> tuple[
 
 def iterate(
     eq: Equation, name: str, steps: Steps, rule: Stopping, callback: Callback | None = None
-) -> Solution:
+) -> Outcome:
     """Run a method's steps until the rule, a limit or a failure ends them."""
-    judge = Judge(eq, rule.tol)
+    judge, real = Referee(eq, rule.tol, rule.strict), eq.Q.dtype.kind == "f"
     history: list[float] = []
     recent: deque[Step] = deque(maxlen=2)
     sizes: list[float] = []
+    accepted: list[tuple[float, float, Matrix]] = []  # residual, doubt and X
 
     def confirm(step: Step) -> tuple[float, bool]:
-        error, passed = judge(step.iterate(), final=True)
-        return error, passed and (step.vouch is None or step.vouch())
+        X = step.iterate(real)
+        error, passed = judge(X, True, step.factors)
+        gain = None if not passed else step.gain() if step.gain else math.inf
+        if gain is not None:
+            accepted.append((error, max(error, EPS) * max(gain, judge.spread), X))
+        return error, gain is not None
 
     def advance() -> Status | None:
         step = next(steps, None)
@@ -150,8 +161,8 @@ def iterate(
             if stalled or error <= (rule.tol or eq.roundoff):
                 error, passed = confirm(step)
         else:
-            X = step.iterate()
-            sizes.append(norm(X))
+            X = step.iterate(real)
+            sizes.append(norm(X if callable(step.X) else step.X) or 1.0)
             if not sizes[-1] < RUNAWAY * sizes[0]:
                 return Status.DIVERGED
             error, passed = _printed_test(eq, step, X, rule) if rule.paper else judge(X)
@@ -173,16 +184,20 @@ def iterate(
             swamped = bool(sizes) and sizes[-1] > SWAMPED * sizes[0]
             status = Status.DIVERGED if swamped else Status.BREAKDOWN
         if callback is not None and len(history) > done:
-            callback(len(history), recent[-1].iterate(), history[-1])
+            with np.errstate(all="ignore"):
+                X = recent[-1].iterate(real)
+            callback(len(history), X, history[-1])
 
     with np.errstate(all="ignore"):
-        X = recent[-1].iterate() if recent else eq.Q.copy()
-        residual = history[-1] if status == Status.CONVERGED else judge(X)[0]
         # On the boundary of solvability rounding ends a method a step or two after its best.
-        if status != Status.CONVERGED and recent and recent[-1].estimate is not None:
-            for step in reversed(recent):
-                error, passed = confirm(step)
-                if passed and (status != Status.CONVERGED or error < residual):
-                    X, residual, status = step.iterate(), error, Status.CONVERGED
-            history[-1] = residual
-    return Solution(X, residual, len(history), tuple(history), name, status)
+        estimated = bool(recent) and recent[-1].estimate is not None
+        for step in reversed(recent) if estimated and not accepted else ():
+            confirm(step)
+        if accepted:
+            status, (residual, doubt, X) = Status.CONVERGED, min(accepted, key=lambda a: a[0])
+        else:
+            doubt, X = math.inf, recent[-1].iterate(real) if recent else eq.Q.copy()
+            residual = history[-1] if status == Status.CONVERGED else judge(X)[0]
+    if estimated:
+        history[-1] = residual
+    return Outcome(X, residual, len(history), tuple(history), name, status, doubt=doubt)

@@ -119,8 +119,24 @@ def is_definite(X: Matrix) -> bool:
 
 def divide(L: Matrix, B: Matrix, by_adjoint: bool = False) -> Matrix:
     """L⁻¹B, or L⁻ᴴB, for a lower triangular L."""
+    if len(L) > 50 and not L[1, 0] and not L[-1, 0] and np.count_nonzero(L) <= len(L):
+        d = L.diagonal()[:, None]  # as for the usual Q = I
+        return np.divide(B, d.conj() if by_adjoint else d, order="F")
     trsm = blas("trsm", np.promote_types(L.dtype, B.dtype))
     return trsm(1.0, L, B, 0, 1, 2 if by_adjoint else 0)
+
+
+@cache
+def _generic(n: int, dtype: np.dtype[Any]) -> Matrix:
+    return np.random.default_rng(0).standard_normal(n).astype(dtype)
+
+
+def inverse_size(L: Matrix) -> float:
+    """An estimate of ‖(LLᴴ)⁻¹‖₂ for a lower triangular L, by two steps of the power method."""
+    solve = lapack("potrs", L.dtype)
+    v = solve(L, _generic(len(L), L.dtype), 1)[0]
+    size = norm(solve(L, v / norm(v), 1)[0]) if 0 < norm(v) < math.inf else math.inf
+    return size if size > 0 else math.inf
 
 
 def inverse(A: Matrix) -> Matrix:
@@ -150,16 +166,27 @@ def spectrum(X: Matrix) -> Spectrum:
     """The eigendecomposition of a positive definite X."""
     d = X.diagonal().real
     if d.max() > 1e6 * d.min():
-        # eigh loses the small eigenvalues of a badly scaled matrix. The QR-based SVD of its
-        # Cholesky factor, with the large entries first, keeps them.
+        # eigh loses the small eigenvalues of a badly scaled matrix, and a factor keeps them.
         order = np.argsort(-d)
-        L = cholesky(X[np.ix_(order, order)])
-        V, sigma, _ = sla.svd(L, lapack_driver="gesvd", check_finite=False)
-        return Spectrum(sigma**2, V[np.argsort(order)])
+        w, V = gram_spectrum(adjoint(cholesky(X[np.ix_(order, order)])))
+        return Spectrum(w, V[np.argsort(order)])
     w, V, info = lapack("heevd" if X.dtype.kind == "c" else "syevd", X.dtype)(X, lower=1)
     if info or not w[0] > 0:
         raise LinAlgError("a matrix that must be positive definite is not")
     return Spectrum(w, V)
+
+
+def gram_spectrum(G: Matrix) -> Spectrum:
+    """The eigendecomposition of GᴴG, which is never formed. It spans twice as many digits."""
+    if not np.isfinite(G).all():
+        raise LinAlgError("a factor overflowed")
+    size = np.abs(G)
+    rows, columns = np.argsort(-size.max(axis=1)), np.argsort(-size.max(axis=0))
+    graded = G[np.ix_(rows, columns)]  # the QR-based SVD keeps small values that come last
+    _, sigma, Vh = sla.svd(graded, full_matrices=False, lapack_driver="gesvd", check_finite=False)
+    if not sigma[-1] ** 2 > 0:
+        raise LinAlgError("a matrix that must be positive definite is not")
+    return Spectrum(sigma**2, adjoint(Vh)[np.argsort(columns)])
 
 
 def power(X: Matrix, p: float) -> Matrix:

@@ -1,84 +1,28 @@
 """`solve`: check the arguments, choose a method, run it, and vouch for the answer."""
 
+import dataclasses
 import math
 import time
-from collections.abc import Iterator
-from dataclasses import replace
+import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
+import scipy.linalg as sla
 
 from . import inputs
+from .accuracy import assess
+from .automatic import auto, in_doubt, minimal
 from .equation import Equation
 from .errors import ConvergenceError, NoSolutionError
-from .iteration import Callback, Judge, Solution, Status, Stopping
-from .linalg import EPS, Matrix, is_definite, power
+from .iteration import Callback, Outcome, Solution, Status, Stopping
+from .linalg import EPS, norm, norm2
 from .methods import lookup, run
+from .methods.own import OwnMethod, name_of
 from .witness import find_witness
 
 PAPER_DELTA = 1e-10  # the paper gives no δ; its tables show errors of this order
-
-
-def _from_inside(eq: Equation, name: str, rule: Stopping, callback: Callback | None) -> Solution:
-    """Solve with Q raised in its last digits, for an equation that rounding tips off the boundary.
-
-    The answer is judged on the given equation, and must not owe its definiteness to the change.
-    """
-    lift = np.diag(2 * eq.roundoff * eq.Q.diagonal())
-    result = run(replace(eq, Q=eq.Q + lift), name, rule, callback, maximal=True)
-    with np.errstate(all="ignore"):
-        residual, passed = Judge(eq, rule.tol)(result.X, final=True)
-    sound = passed and is_definite(power(result.X, eq.s) - 1000 * lift)
-    spoilt = result.status == Status.CONVERGED and not sound
-    return replace(result, residual=residual, status=Status.STAGNATED if spoilt else result.status)
-
-
-def auto(
-    eq: Equation, rule: Stopping, callback: Callback | None = None, x0: Matrix | None = None
-) -> Solution:
-    """Try methods in turn, fastest first, on one budget of steps. Raises only NoSolutionError."""
-    tried: list[Solution] = []
-    history: tuple[float, ...] = ()
-    report = callback and (lambda step, X, error: callback(len(history) + step, X, error))
-
-    def budget(most: int = 100) -> Stopping:
-        return replace(rule, maxiter=min(most, rule.maxiter - len(history)))
-
-    def newton(start: Matrix | None) -> Solution:
-        # It must certify its answer as maximal; the other methods come down to that from above.
-        return run(eq, "newton", budget(), report, x0=start, maximal=eq.is_monotone)
-
-    def attempts() -> Iterator[Solution]:
-        if x0 is not None:
-            yield newton(x0)
-        yield run(eq, "doubling", budget(), report) if eq.is_riccati else newton(None)
-        if witness := find_witness(eq, rule.deadline):
-            raise NoSolutionError(witness)
-        if eq.is_monotone:
-            yield _from_inside(eq, tried[-1].method, budget(), report)
-        if eq.is_riccati:
-            yield newton(tried[-1].X if is_definite(tried[-1].X) else None)
-        if max(eq.t) <= eq.s:  # then the fixed-point iteration converges, however slowly
-            for steps in (30, 300, 3000):
-                yield run(eq, "fixed-point", budget(steps), report)
-                if is_definite(tried[-1].X):
-                    yield newton(tried[-1].X)
-        if not eq.is_monotone:
-            yield run(eq, "continuation", budget(rule.maxiter), report)
-        if eq.sign > 0 and not eq.is_monotone:  # a solution may lie off that path, further below Q
-            for share in (0.7, 0.5, 0.3, 0.1, 0.01):
-                yield newton(power(share * eq.Q, 1 / eq.s))
-
-    for result in attempts():
-        history += result.history
-        beyond_reach = (rule.tol or math.inf) < result.residual <= 16 * eq.roundoff
-        spent = result.status == Status.TIME_LIMIT or len(history) >= rule.maxiter
-        if result.status == Status.CONVERGED or beyond_reach or spent:
-            return replace(result, iterations=len(history), history=history)
-        tried.append(result)
-    best = min(tried, key=lambda result: result.residual)
-    status = Status.STAGNATED if best.status == Status.ITERATION_LIMIT else best.status
-    return replace(best, iterations=len(history), history=history, status=status)
+INACCURATE = 1e-5  # `auto` warns of an estimated error above this
 
 
 def stopping(
@@ -122,6 +66,69 @@ def _options(eq: Equation, method: str, valid: list[str], **given: Any) -> dict[
     return options
 
 
+def _wants_minimal(eq: Equation, which: Any, plain: bool) -> bool:
+    """Check `which`. A `plain` call names no method and no start."""
+    if which is None:
+        return False
+    if not isinstance(which, str) or which not in ("maximal", "minimal"):
+        raise ValueError(f"which must be 'maximal' or 'minimal', not {which!r}")
+    if not plain:
+        raise ValueError("which is for method 'auto' with no x0: a method goes where it goes")
+    if eq.is_contractive and eq.Q_least:
+        return False  # its only solution is both
+    if not (eq.is_case1 or (which == "maximal" and eq.is_monotone and eq.s >= 1)):
+        raise ValueError(f"which={which!r} does not apply to {eq}, where we know no such solution")
+    return which == "minimal"
+
+
+def _obstacle(eq: Equation) -> str:
+    """Why no X can be returned, if that is plain without solving."""
+    if eq.sign < 0 and not eq.Q_least:
+        parts = [M / (norm(M) or 1) for M in (eq.Q, *eq.A)]
+        if sla.svdvals(np.vstack(parts))[-1] <= eq.n * EPS:
+            return "A and Q share a null vector, to rounding, which would make X singular"
+    return ""
+
+
+def _advice(eq: Equation, result: Outcome) -> str:
+    """What makes the problem hard, and what to try."""
+    with np.errstate(all="ignore"):
+        logs = np.log10([norm2(M) for M in (eq.Q, *eq.A)])
+    digits = logs[0] / eq.s  # of X, roughly
+    if eq.sign < 0:
+        digits = max(digits, *(2 * logs[1:] / (eq.s + np.array(eq.t))))
+    if abs(digits) > 300:
+        flows = "overflows" if digits > 0 else "underflows"
+        return f"X {flows}: it would be of the order of 1e{digits:.0f}. Rescale A and Q"
+    if result.status in (Status.TIME_LIMIT, Status.ITERATION_LIMIT):
+        return "Raise time_limit or maxiter to go further"
+    if result.residual <= 16 * eq.roundoff:
+        return "That is the level of rounding: leave tol unset, or raise it"
+    if eq.sign > 0:
+        return "The equation may have no solution, or only a nearly singular one. Try another x0"
+    if not eq.Q_least:
+        return "With a singular Q there may be no solution. Try an x0, or Q + cI for a small c"
+    hardness = max(logs[1:] - (1 + np.array(eq.t) / eq.s) / 2 * math.log10(eq.Q_least))
+    return (
+        f"A solution exists, but A is large beside the least eigenvalue of Q (a ratio of about "
+        f"1e{hardness:.0f}), which makes it hard to find. Try a larger maxiter, which buys a longer "
+        "search; an x0 near the solution; or, if your model allows, Q + cI"
+    )
+
+
+def _warn_if_inaccurate(solution: Solution, limit: float) -> None:
+    if solution.error > limit:
+        text = (
+            f"X may be inaccurate: its relative error is estimated at {solution.error:.1e}, "
+            f"and the condition number at {solution.condition:.1e}"
+        )
+    elif solution.residual > max(0.1, limit):
+        text = "X is right in norm, but double precision cannot hold its smallest eigenvalues"
+    else:
+        return
+    warnings.warn(text, sla.LinAlgWarning, stacklevel=3)
+
+
 def solve(
     A: Any,
     Q: Any = None,
@@ -129,7 +136,7 @@ def solve(
     s: float = 1,
     t: Any = 1,
     sign: int = 1,
-    method: str = "auto",
+    method: str | OwnMethod = "auto",
     tol: float | None = None,
     maxiter: int | None = None,
     x0: Any = None,
@@ -140,6 +147,7 @@ def solve(
     y0: Any = None,
     alpha: float | None = None,
     gamma: float | None = None,
+    which: str | None = None,
 ) -> Solution:
     """Solve Xˢ + sign · Σ Aᵢᴴ X^(−tᵢ) Aᵢ = Q for a positive definite X.
 
@@ -149,13 +157,14 @@ def solve(
     Parameters
     ----------
     A : (n, n) array_like, or a list of them; real or complex.
-    Q : (n, n) array_like, Hermitian positive definite. The identity by default.
+    Q : (n, n) array_like, Hermitian positive definite, or with the minus sign semidefinite.
+        The identity by default.
     s : positive number.
     t : positive number, or one for each term.
     sign : 1 or -1.
-    method : "auto", or one of "doubling", "newton", "continuation", "fixed-point", the paper's
-        "nonlinear1", "nonlinear2", "nonlinear3", and its baselines "zhou", "ivanov", "ivanov2",
-        "liu".
+    method : "auto", or one of "doubling", "newton", "square-root", "continuation", "fixed-point",
+        the paper's "nonlinear1", "nonlinear2", "nonlinear3", and its baselines "zhou", "ivanov",
+        "ivanov2", "liu". Or a generator function of the equation that yields iterates.
     tol : the relative residual to reach; by default, the level of rounding.
         With ``stop="paper"`` it is the paper's δ, 1e-10 by default.
     maxiter : the most steps to take, 10,000 by default.
@@ -166,11 +175,12 @@ def solve(
     time_limit : seconds, after which no further step begins.
     epsilon : the paper's ε.
     y0, alpha, gamma : the start of Y (Nonlinear1 to 3, Liu), Ivanov's X₀ = αQ, and Liu's γ.
+    which : "maximal", or in Case 1 "minimal", to insist on that solution.
 
     Returns
     -------
     Solution
-        Its X is exactly Hermitian, and real for real input.
+        Its X is exactly Hermitian, and real for real input. Its ``error`` says how good X is.
 
     Raises
     ------
@@ -180,6 +190,11 @@ def solve(
         If it is proved that no solution exists. The error's ``witness`` is the proof.
     ConvergenceError
         If no solution was found. The error's ``solution`` holds the last iterate.
+
+    Warns
+    -----
+    scipy.linalg.LinAlgWarning
+        From "auto", if X may be wrong by more than 1e-5, or 100 times ``tol`` if that is more.
 
     Examples
     --------
@@ -197,14 +212,22 @@ def solve(
     if rule.paper and not (chosen and chosen.paper_test):
         raise ValueError(f"stop='paper' is for the paper's methods and baselines, not {method!r}")
     valid = chosen.options if chosen else ["x0"]
-    options = _options(eq, method, valid, x0=x0, y0=y0, alpha=alpha, gamma=gamma)
-    if chosen:
+    options = _options(eq, name_of(method), valid, x0=x0, y0=y0, alpha=alpha, gamma=gamma)
+    if obstacle := _obstacle(eq):
+        result = Outcome(eq.Q, math.inf, 0, (), name_of(method), Status.BREAKDOWN)
+    elif _wants_minimal(eq, which, not chosen and not options):
+        result = minimal(eq, rule, callback)
+    elif chosen:
         result = run(eq, method, rule, callback, **options)
     else:
         result = auto(eq, rule, callback, **options)
-    if result.status in (Status.CONVERGED, Status.PAPER_TEST):
-        return result
-    unexamined = chosen and result.status != Status.TIME_LIMIT
-    if unexamined and (witness := find_witness(eq, rule.deadline)):
-        raise NoSolutionError(witness)
-    raise ConvergenceError(result)
+    fields = (getattr(result, field.name) for field in dataclasses.fields(Solution))
+    solution = Solution(*fields, partial(assess, eq))  # type: ignore[call-arg]
+    if result.status not in (Status.CONVERGED, Status.PAPER_TEST):
+        unexamined = chosen and result.status != Status.TIME_LIMIT
+        if unexamined and (witness := find_witness(eq, rule.deadline)):
+            raise NoSolutionError(witness)
+        raise ConvergenceError(solution, obstacle or ("" if chosen else _advice(eq, result)))
+    if not chosen and in_doubt(result, rule):
+        _warn_if_inaccurate(solution, max(INACCURATE, 100 * (rule.tol or 0)))
+    return solution

@@ -6,6 +6,7 @@ Each is returned only if it holds by more than rounding can explain.
 import math
 import time
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -54,7 +55,21 @@ class BoundWitness:
         )
 
 
-Witness = CircleWitness | BoundWitness
+@dataclass(frozen=True, eq=False)
+class ScalarWitness:
+    """For n = 1: xˢ + Σ |aᵢ|² x^(−tᵢ) is least at ``x``, and there q less it is ``value`` < 0."""
+
+    x: float
+    v: Matrix = field(repr=False)
+    value: float
+
+    def __str__(self) -> str:
+        return (
+            f"the left side is least at x = {self.x:.6g}, and there exceeds Q by {-self.value:.6g}"
+        )
+
+
+Witness = CircleWitness | BoundWitness | ScalarWitness
 
 
 def _form(M: Matrix, v: Matrix) -> complex:
@@ -110,17 +125,33 @@ def bound_witness(eq: Equation, deadline: float = math.inf) -> BoundWitness | No
         value, v = lowest(U)
         if value < 0:
             return BoundWitness(steps, U, v, value)
-        if norm(U - last) <= margin or time.perf_counter() > deadline:
+        if (last - U).trace().real <= margin or time.perf_counter() > deadline:
             break
     return None
 
 
+def scalar_witness(eq: Equation) -> ScalarWitness | None:
+    """For n = 1. The logarithm of the left side is convex in y = log x, so bisect on its slope."""
+    terms = [(2 * math.log(abs(A.item())), -t) for A, t in eq.terms if A.item()]
+    logs, slopes = np.array([(0.0, eq.s), *terms]).T
+    low, high = -1e12, 1e12
+    for _ in range(120):
+        y = (low + high) / 2
+        weights = np.exp((parts := logs + slopes * y) - parts.max())
+        low, high = (y, high) if (weights * slopes).sum() < 0 else (low, y)
+    q = eq.Q.item().real
+    excess = np.logaddexp.reduce(parts) - math.log(q)
+    if excess > 16 * EPS * (1 + abs(math.log(q)) + np.abs([logs, slopes * y]).max()):
+        return ScalarWitness(float(np.exp(y)), np.ones(1), float(-q * np.expm1(excess)))
+    return None
+
+
 def find_witness(eq: Equation, deadline: float = math.inf) -> Witness | None:
-    """A proof that there is no solution, if one is found. The minus sign always has a solution."""
+    """A proof that there is no solution, if one is found. None is sought for the minus sign."""
     if eq.sign < 0:
         return None
-    try:
-        with np.errstate(all="ignore"):
-            return circle_witness(eq) if eq.is_case1 else bound_witness(eq, deadline)
-    except (LinAlgError, ValueError):  # overflow: nothing is proved
-        return None
+    found: Witness | None = None
+    with np.errstate(all="ignore"):
+        with suppress(LinAlgError, ValueError):  # overflow: nothing is proved
+            found = circle_witness(eq) if eq.is_case1 else bound_witness(eq, deadline)
+        return found or (scalar_witness(eq) if eq.n == 1 else None)

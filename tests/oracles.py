@@ -60,9 +60,9 @@ def contraction_rate(U, A, p):
     return np.abs(np.linalg.eigvals(total)).max()
 
 
-def fifty_digits(A, Q, s=1, t=(1,), sign=1, digits=50):
+def fifty_digits(A, Q, s=1, t=(1,), sign=1, digits=50, guard=20):
     """The limit of Xˢ ← Q ∓ Σ AᴴX⁻ᵗA from Xˢ = Q, to 50 digits, rounded to double."""
-    with mp.workdps(digits + 20):
+    with mp.workdps(digits + guard):
         A, Q = [mp.matrix(np.asarray(M).tolist()) for M in A], mp.matrix(np.asarray(Q).tolist())
 
         def powers(U, exponents):
@@ -79,3 +79,20 @@ def fifty_digits(A, Q, s=1, t=(1,), sign=1, digits=50):
                 X = np.array(powers(U, [1])[0].tolist(), dtype=complex)
                 return X if X.imag.any() else X.real
     raise AssertionError("the 50-digit iteration did not converge")
+
+
+def by_doubling(A, Q, sign):
+    """The maximal solution of X ± AᴴX⁻¹A = Q in 120 digits, or None if there is none."""
+    with mp.workdps(120):
+        A, X = (mp.matrix(np.asarray(M).tolist()) for M in (A, Q))
+        M, weight = X.copy(), -sign
+        for _ in range(300):
+            if min(mp.eigh((M + M.H) / 2, eigvals_only=True)) <= 0:
+                return None
+            inverse = M**-1
+            drop = weight * A.H * inverse * A
+            X, M, A, weight = X + drop, M + drop + weight * A * inverse * A.H, A * inverse * A, -1
+            if mp.mnorm(drop, "f") < mp.mpf(10) ** -45 * mp.mnorm(X, "f"):
+                X = np.array(X.tolist(), dtype=complex)
+                return X if X.imag.any() else X.real
+    raise AssertionError("doubling did not converge")

@@ -1,5 +1,7 @@
 """Each named method against closed forms and a literal reading of its formulas; PDTLS."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 import scipy.linalg as sla
@@ -12,8 +14,10 @@ from scipy.optimize import minimize
 from nmesolve import ConvergenceError, pdtls, solve
 from nmesolve.equation import Equation
 from nmesolve.iteration import Stopping
-from nmesolve.methods import METHODS, run
-from nmesolve.methods.derivative import Point, Stein
+from nmesolve.methods import METHODS, low_rank, run
+from nmesolve.methods.derivative import Point
+from nmesolve.methods.linear import Stein
+from nmesolve.replication.generators import Population
 
 EQUATIONS = {
     1: {"s": 1, "t": [1], "sign": 1},
@@ -156,3 +160,82 @@ def test_pdtls_flips_negative_eigenvalues_and_refuses_bad_data():
     ]:
         with pytest.raises(ValueError, match=message):
             pdtls(D, T)
+
+
+@pytest.mark.parametrize("gamma", [0.5, 0.7, 1, 5])
+def test_liu_is_x_first_with_principal_roots(gamma):
+    eq = Population(3).problem(3, 5)
+    Y, steps = (gamma + 1) / (2 * gamma) * np.eye(5), METHODS["liu"].steps(eq, gamma=gamma)
+    for _ in range(4):
+        T = eq.Q - sum(A.T @ sla.fractional_matrix_power(Y, t) @ A for A, t in eq.terms)
+        X = sla.fractional_matrix_power(T if T.imag.any() else (T + T.T).real / 2, 1 / eq.s)
+        Y = Y @ (2 * np.eye(5) - X @ Y)
+        ours = next(steps).X
+        np.testing.assert_allclose(ours, X, atol=1e-10)
+        assert np.iscomplexobj(ours) == np.iscomplexobj(X)
+
+
+@pytest.mark.parametrize("gamma", [0.7, 5])
+def test_liu_comes_back_from_complex_roots_with_a_real_solution(gamma):
+    went_complex = 0
+    for eq in (Population(3).problem(k, 5) for k in range(12)):
+        result = run(eq, "liu", Stopping(1e-10, maxiter=500), gamma=gamma)
+        if result.status == "converged":
+            steps = islice(METHODS["liu"].steps(eq, gamma=gamma), 5)
+            went_complex += any(np.iscomplexobj(step.X) for step in steps)
+            assert result.X.dtype == float
+            assert residual(result.X, eq.A, eq.Q, eq.s, eq.t) < 1.1e-10
+    assert went_complex >= (gamma < 1)
+
+
+def averaged(eq):
+    X = eq.Q
+    while True:
+        X += eq.Q - eq.A[0].T @ np.linalg.solve(X, eq.A[0])  # in place, so in eq.Q itself
+        X /= 2
+        yield X
+
+
+def test_an_own_method_is_run_named_and_judged():
+    def plain(eq, x0=None):
+        X = eq.Q if x0 is None else x0
+        while True:
+            yield (X := eq.Q - eq.A[0].T @ inv(X) @ eq.A[0])
+
+    result = solve(0.4, method=plain, x0=3)
+    assert (result.method, result.status) == ("plain", "converged")
+    assert result.X.item() == pytest.approx(0.8, abs=1e-14)
+    with pytest.raises(ConvergenceError):  # it changes its own Q, and not the one that judges it
+        solve(0.4, method=averaged, maxiter=50)
+
+
+@pytest.mark.parametrize(
+    ("method", "error", "message"),
+    [
+        (lambda eq: iter([np.ones(2)]), ValueError, r"2 x 2 arrays.*shape \(2,\)"),
+        (lambda eq: iter([None]), ValueError, "yielded a NoneType"),
+        (lambda eq: eq.Q, ValueError, "must be a generator"),
+        (lambda eq: iter([np.nan * eq.Q]), ConvergenceError, "diverged"),
+        (lambda eq: iter([eq.Q]), ConvergenceError, "stagnated"),
+        (lambda eq: (inv(0 * eq.Q) for _ in "."), ConvergenceError, "breakdown"),
+    ],
+)
+def test_an_own_method_that_goes_wrong(method, error, message):
+    with pytest.raises(error, match=message):
+        solve(np.eye(2) / 4, method=method)
+
+
+@pytest.mark.parametrize(("phase", "sign"), [(1, 1), (1j**0.5, 1), (1, -1)])
+def test_doubling_in_a_subspace_loses_nothing(monkeypatch, phase, sign):
+    A, scale = Population(1).problem(0, 200).A[0] * phase, np.geomspace(1e-3, 1e3, 200)
+    A, Q = A * np.outer(scale, scale) * (1 if sign > 0 else 200), np.diag(scale**2)
+    orders, orthonormal = [], low_rank._orthonormal
+    monkeypatch.setattr(low_rank, "_orthonormal", lambda Y: orders.append(Y) or orthonormal(Y))
+    result = solve(A, Q, sign=sign, method="doubling")
+    assert orders
+    assert np.array_equal(result.X, solve(A, Q, sign=sign, method="doubling").X)
+    monkeypatch.setattr(low_rank, "FROM_ORDER", 1000)
+    plain = solve(A, Q, sign=sign, method="doubling")
+    gap = (result.X - plain.X) / np.outer(scale, scale)
+    assert np.linalg.norm(gap) < 1e-11 * np.linalg.norm(plain.X / np.outer(scale, scale))
+    assert result.residual < 2 * plain.residual

@@ -1,9 +1,28 @@
 """The iterations that the paper compares with. docs/algorithms.md says what each rests on."""
 
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+import scipy.linalg as sla
+from numpy.linalg import LinAlgError
+
 from ..equation import Equation
 from ..iteration import Step, Steps
-from ..linalg import Matrix, adjoint, cholesky, divide, gram, inverse, power, spectrum
-from .paper import coupling, schulz
+from ..linalg import (
+    EPS,
+    Matrix,
+    adjoint,
+    cholesky,
+    divide,
+    gram,
+    inverse,
+    mul,
+    norm,
+    power,
+    spectrum,
+)
+from .paper import coupling, schulz, suggested_start
 
 
 def zhou(eq: Equation, x0: Matrix | None = None) -> Steps:
@@ -34,22 +53,37 @@ def ivanov2(eq: Equation, x0: Matrix | None = None) -> Steps:
         yield Step(X)
 
 
+def _powers(M: Matrix) -> Callable[[float], Matrix]:
+    """p ↦ Mᵖ by principal roots, as MATLAB takes them."""
+    if not np.isfinite(M).all():
+        raise LinAlgError("the iterates overflowed")
+    if norm(M - adjoint(M)) <= 100 * EPS * norm(M):
+        w, V = sla.eigh(M, driver="evd", check_finite=False)
+        V_inverse = adjoint(V)
+    else:
+        w, V = sla.eig(M, check_finite=False)
+        V_inverse = inverse(V)
+    return lambda p: mul(V * (w + 0j) ** p, V_inverse)
+
+
 def liu(
     eq: Equation, x0: Matrix | None = None, y0: Matrix | None = None, gamma: float = 1.0
 ) -> Steps:
-    """Y ← Y(2I − XY), X ← (Q − Σ Aᵢᴴ Y^tᵢ Aᵢ)^(1/s).
+    """X ← (Q − Σ Aᵢᴴ Y^tᵢ Aᵢ)^(1/s), then Y ← Y(2I − XY). It starts as Algorithm 3 does.
 
-    From X = γQ^(1/s) and Y = (γ + 1)/(2γ) · Q^(−1/s), or from x0 and its inverse.
+    From the first root that is complex it goes on in complex arithmetic, where X is not Hermitian.
     """
-    if x0 is None:
-        eigen = spectrum(eq.Q)
-        X, Y = gamma * eigen.power(1 / eq.s), (gamma + 1) / (2 * gamma) * eigen.power(-1 / eq.s)
-    else:
-        X, Y = x0, inverse(x0)
-    Y = Y if y0 is None else y0
+    Y = suggested_start(eq, x0, gamma) if y0 is None else y0
+    with suppress(LinAlgError):
+        while True:
+            X = power(eq.Q - coupling(eq, Y), 1 / eq.s)
+            Y = schulz(Y, X)
+            yield Step(X)
     while True:
+        Y_to = _powers(Y)
+        T = eq.Q - sum(mul(adjoint(A), Y_to(t), A) for A, t in eq.terms)
+        X = T if eq.s == 1 else _powers(T)(1 / eq.s)
         Y = schulz(Y, X)
-        X = power(eq.Q - coupling(eq, Y), 1 / eq.s)
         yield Step(X)
 
 

@@ -15,7 +15,8 @@ from numpy.linalg import LinAlgError
 from ..equation import Equation
 from ..iteration import Step, Steps
 from ..linalg import Matrix, blas, gram, norm
-from .derivative import LinearSolver, Point
+from .derivative import Point
+from .linear import LinearSolver
 from .newton import newton_from
 
 
@@ -66,14 +67,17 @@ def _correct(
     raise LinAlgError("the corrector does not contract")
 
 
-def continuation(eq: Equation) -> Steps:
-    """Follow the path from a small A to the given one, and finish with Newton's method."""
+def continuation(eq: Equation, effort: int = 150_000) -> Steps:
+    """Follow the path from a small A to the given one, and finish with Newton's method.
+
+    It gives up after the work of `effort` GMRES steps.
+    """
     linear = LinearSolver(eq)
     pull = (max(eq.t) / eq.s + 1) * sum(norm(B) ** 2 for B in Point(eq, eq.Q).B)
     first = theta = -math.log(max(math.e, 20 * pull))  # here U = Q is nearly on the path
     at = _point(eq, eq.Q, theta)
     heading, length = _tangent(at, linear), 0.5
-    while length > 1e-7 and theta > first - 1:
+    while length > 1e-7 and theta > first - 1 and linear.work < effort:
         if theta + length * heading.theta >= 0 > theta:
             with suppress(LinAlgError):
                 U = at.U - theta / heading.theta * at.ambient(heading.H)

@@ -1,12 +1,23 @@
 """Doubling (cyclic reduction) for X ± AᴴX⁻¹A = Q."""
 
 from functools import partial
+from itertools import count
 
 import numpy as np
 
 from ..equation import Equation
 from ..iteration import Step, Steps
-from ..linalg import EPS, add_gram, adjoint, cholesky, divide, mirror, mul
+from ..linalg import (
+    EPS,
+    Matrix,
+    add_gram,
+    adjoint,
+    cholesky,
+    divide,
+    mul,
+    norm,
+)
+from .low_rank import Space, compress
 
 
 def doubling(eq: Equation) -> Steps:
@@ -21,15 +32,23 @@ def doubling(eq: Equation) -> Steps:
     (A,), weight = eq.A, -float(eq.sign)
     X = np.asfortranarray(np.tril(eq.Q))
     M = X.copy("F")
-    last = 0.0
-    while True:
+    space, last, estimate = Space(), 0.0, 1.0
+    for k in count(1):
         L = cholesky(M)
+        # Once A has low rank, the same recurrence goes on in the few dimensions where it acts.
+        if k > 5 and (found := compress(A, L)):
+            basis, A = found
+            space = space.within(X, L, basis)
+            L = np.eye(len(A), dtype=A.dtype, order="F")
+            X, M = np.zeros_like(L), L.copy("F")
         V = divide(L, A)
-        drop = add_gram(np.zeros_like(X), weight, V, overwrite=True)
+        drop = add_gram(np.zeros(X.shape, X.dtype, "F"), weight, V, overwrite=True)
         X = X + drop
         # The drop is semidefinite, so its diagonal bounds it, each row on its own scale.
-        change = float(np.abs(drop.diagonal() / X.diagonal()).max())
-        yield Step(partial(mirror, X), change * (change / last) ** 2 if change < last else change)
+        changes = np.abs(drop.diagonal() / (space.scale + X.diagonal()))
+        change = float(changes[changes.argmax()])
+        estimate = min(change * (change / last) ** 2, estimate / 2) if change < last else change
+        yield Step(partial(space.whole, X), estimate, gain=partial(_gain, eq, space, L))
         if change < EPS:
             return
         M += drop
@@ -37,4 +56,9 @@ def doubling(eq: Equation) -> Steps:
         M = add_gram(M, weight, W, overwrite=True)
         A = mul(adjoint(W), V)
         weight, last = -1.0, change
-        del L, V, W, drop
+        del V, W, drop
+
+
+def _gain(eq: Equation, space: Space, L: Matrix) -> float:
+    """‖Q‖ ‖M⁻¹‖. With the plus sign, M tends to the gap between the two extreme solutions."""
+    return norm(eq.Q) / eq.n**0.5 * space.inverse_size(L)

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from ..equation import Equation
-from ..iteration import WORST_ROUNDING, Step, Steps
+from ..iteration import Step, Steps
 from ..linalg import Matrix, adjoint, gram, is_definite, norm, power, spectrum
-from .derivative import LinearSolver, Point
+from ..referee import WORST_ROUNDING
+from .derivative import Point
+from .linear import LinearSolver
 
 
 def start(eq: Equation) -> Matrix:
@@ -24,7 +26,7 @@ def start(eq: Equation) -> Matrix:
     target = np.log(w) + 2 * np.log(size)
     y = target / (1 + p)
     for _ in range(20):
-        log_u = np.logaddexp(np.log(q), y)
+        log_u = np.logaddexp(np.log(q or 1e-300), y)
         y -= (y + p * log_u - target) / (1 + p * np.exp(y - log_u))
     return eq.Q + gram(adjoint(V * np.exp(y / 2)))
 
@@ -45,23 +47,31 @@ def _advance(at: Point, H: Matrix, rough: bool) -> Point | None:
 def newton_from(at: Point, linear: LinearSolver, maximal: bool = False) -> Steps:
     """Solve F′(H) = −F loosely, U ← U + H; until the error stops falling."""
 
-    def step(at: Point) -> Step:
-        return at.step()._replace(vouch=partial(is_maximal, at) if maximal else None)
+    def gain(at: Point) -> float | None:
+        size = certificate(at) if maximal else magnified  # about ‖F′⁻¹‖, where U is the identity
+        return size and size * float(at.eigen.w.max() / at.eigen.w.min())
 
-    best, idle, gain = at.error, 0, 0.5
+    def step(at: Point) -> Step:
+        return at.step()._replace(gain=partial(gain, at))
+
+    best, idle, ratio, magnified = at.error, 0, 0.5, 1.0
     if at.error <= at.eq.roundoff:
         yield step(at)
     while idle < (2 if best < WORST_ROUNDING else 5):
-        # An exact step would gain about the square of the last gain: solve no better than that.
-        rtol = min(0.05, max(0.3 * gain**2, 0.2 * at.eq.roundoff / (at.error or 1), 1e-8))
+        # An exact step would gain about the square of the last ratio: solve no better than that.
+        rtol = min(0.05, max(0.3 * ratio**2, 0.2 * at.eq.roundoff / (at.error or 1), 1e-8))
         single = linear.single and at.suits_single
-        H = at.ambient(linear.solve(at, -at.local(at.F, single), rtol), single)
+        R = -at.local(at.F, single)
+        H = linear.solve(at, R, rtol)
+        magnified = max(magnified, norm(H) / (norm(R) or 1))
+        H = at.ambient(H, single)
+        del R
         new = _advance(at, H, rough=single and at.error > 2e-3)
         if new is None:
             return
         if new.rough and new.error < 1e-5:  # nearer than single precision can tell
             new = Point(at.eq, new.U)
-        at, gain = new, new.error / (at.error or 1)
+        at, ratio = new, new.error / (at.error or 1)
         yield step(at)
         best, idle = min(best, at.error), 0 if at.error < 0.8 * best else idle + 1
 
@@ -72,8 +82,8 @@ def newton(eq: Equation, x0: Matrix | None = None, maximal: bool = False) -> Ste
     yield from newton_from(Point(eq, U), LinearSolver(eq), maximal)
 
 
-def is_maximal(at: Point) -> bool:
-    """Whether a solution of a monotone equation is certified as the maximal one.
+def certificate(at: Point) -> float | None:
+    """‖H‖ for an H that shows a monotone equation's solution to be the maximal one, or None.
 
     F′ is the identity less a positive map. If some H ≻ 0 has F′(H) ≻ 0, the inverse of F′ keeps
     order. F is convex, so any other solution Z has F′(Z − U) ⪯ 0, and then Z ⪯ U. On the
@@ -90,6 +100,6 @@ def is_maximal(at: Point) -> bool:
     for rtol in (0.05, 0.5 / math.sqrt(eq.n), 1e-6):
         H = linear.solve(at, I, rtol, shift)
         if is_definite(derivative(H)):
-            return is_definite(H)
+            return norm(H) if is_definite(H) else None
         linear.single &= rtol == 0.05
-    return False
+    return None

@@ -24,6 +24,11 @@ def coupling(eq: Equation, Y: Matrix) -> Matrix:
     return gram(*(eigen.half_power(t, A) for A, t in eq.terms))
 
 
+def suggested_start(eq: Equation, x0: Matrix | None, gamma: float) -> Matrix:
+    """Y = (γ + 1)/(2γ) · Q^(−1/s), as Section 3.3 suggests, or x0⁻¹."""
+    return (gamma + 1) / (2 * gamma) * power(eq.Q, -1 / eq.s) if x0 is None else inverse(x0)
+
+
 def nonlinear1(eq: Equation, x0: Matrix | None = None, y0: Matrix | None = None) -> Steps:
     """Algorithm 1, for X + AᴴX⁻¹A = Q. Starts at X = Q, Y = X⁻¹ unless told otherwise."""
     (A,), Q, I = eq.A, eq.Q, np.eye(eq.n)
@@ -55,9 +60,7 @@ def nonlinear3(
     Starts at the suggested Y = (γ + 1)/(2γ) · Q^(−1/s), or at x0⁻¹.
     """
     Q, I = eq.Q, np.eye(eq.n)
-    if y0 is None:  # 2
-        y0 = (gamma + 1) / (2 * gamma) * power(Q, -1 / eq.s) if x0 is None else inverse(x0)
-    Y = y0
+    Y = suggested_start(eq, x0, gamma) if y0 is None else y0  # 2
     while True:
         U = pdtls_chol(I, Q - coupling(eq, Y))  # 4
         X = power(U, 1 / eq.s)
