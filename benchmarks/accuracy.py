@@ -25,7 +25,9 @@ def scipy_outcome(arguments, exact):
                 X = sla.solve_discrete_are(O, I, Q, O, s=A.conj().T)
             else:  # two steps of X ← Q + AᴴX⁻¹A make a Riccati equation, if A is nonsingular
                 R = A @ np.linalg.solve(Q, A.conj().T)
-                X = sla.solve_discrete_are(np.linalg.solve(A.conj().T, A), I, Q, (R + R.conj().T) / 2)
+                X = sla.solve_discrete_are(
+                    np.linalg.solve(A.conj().T, A), I, Q, (R + R.conj().T) / 2
+                )
         except ValueError:
             return "failed"
     right = exact is not None and distance(X, exact) <= 1e-5
@@ -48,4 +50,6 @@ if __name__ == "__main__":
     over = [t.estimate / max(t.error, 1e-17) for t in trials if np.isfinite(t.error)]
     print(f"\nEstimate over true error: least {min(over):.2g}, median {np.median(over):.2g}")
     wrong = any(t.outcome == "silently wrong" for t in trials)
-    raise SystemExit("A goal was missed" if wrong or min(over) < 0.1 or np.median(over) > 1000 else 0)
+    raise SystemExit(
+        "A goal was missed" if wrong or min(over) < 0.1 or np.median(over) > 1000 else 0
+    )

@@ -14,7 +14,7 @@ from .iteration import Callback, Outcome, Status, Stopping
 from .linalg import EPS, Matrix, adjoint, cholesky, divide, gram, is_definite, power
 from .methods import run
 from .referee import Referee
-from .witness import find_witness
+from .witness import CircleWitness, find_witness
 
 DOUBTFUL = 1e-6  # from this crude bound on its error, an answer gets a closer look
 
@@ -62,7 +62,7 @@ def auto(
         yield run(eq, "doubling", budget(), report) if eq.is_riccati else newton(None)
         if witness := find_witness(eq, rule.deadline):
             raise NoSolutionError(witness)
-        if eq.sign < 0:
+        if eq.sign < 0 and (solved() or eq.is_contractive):
             start = solved()[-1].X if solved() else None
             yield run(eq, "square-root", budget(300), report, x0=start)
 
@@ -75,6 +75,8 @@ def auto(
                     yield newton(tried[-1].X)
         elif eq.Q_least:
             yield run(eq, "continuation", budget(rule.maxiter), report, effort=15 * rule.maxiter)
+        if eq.sign < 0 and not eq.is_contractive:
+            yield run(eq, "square-root", budget(300), report)
         if eq.sign > 0 and not eq.is_monotone:  # a solution may lie off that path, further below Q
             for share in (0.7, 0.5, 0.3, 0.1, 0.01):
                 yield newton(power(share * eq.Q, 1 / eq.s))
@@ -124,8 +126,11 @@ def minimal(eq: Equation, rule: Stopping, callback: Callback | None = None) -> O
     report = callback and (lambda step, Y, error: callback(step, mapped(Y), error))
     try:
         dual = auto(Equation.of(adjoint(A), eq.Q), replace(rule, tol=None), report)
-    except NoSolutionError as error:  # the same v serves, with the conjugate z
-        raise NoSolutionError(replace(error.witness, z=np.conj(error.witness.z))) from None
+    except NoSolutionError as error:
+        witness = error.witness
+        if isinstance(witness, CircleWitness):  # the same v serves, with the conjugate z
+            witness = replace(witness, z=witness.z.conjugate())
+        raise NoSolutionError(witness) from None
     X = mapped(dual.X)
     residual = Referee(eq, rule.tol)(X)[0]
     missed = dual.status == Status.CONVERGED and not residual <= (rule.tol or 1)

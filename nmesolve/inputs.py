@@ -64,7 +64,7 @@ def double(M: Matrix, is_complex: bool = False) -> Matrix:
 
 
 def definite(name: str, value: Any, n: int, or_semi: bool = False) -> Matrix:
-    """An n × n matrix, Hermitian up to rounding, and positive definite beyond it or semidefinite."""
+    """An n × n matrix, Hermitian up to rounding, and definite beyond it or semidefinite."""
     given = array(name, value)
     M = double(given)
     if M.shape != (n, n):

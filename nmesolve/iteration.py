@@ -7,15 +7,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import InitVar, dataclass, field
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.linalg import LinAlgError
 
+from . import inputs
 from .equation import Equation
 from .linalg import EPS, Matrix, Spectrum, hermitian, norm, norm2, power
 from .referee import WORST_ROUNDING, Referee
 
+PAPER_DELTA = 1e-10  # the paper gives no δ; its tables show errors of this order
 RUNAWAY = 1e20  # an iterate this many times the size of the first has diverged
 SWAMPED = 1e12  # after this much growth, a step that fails is put down to divergence
 
@@ -117,6 +119,29 @@ class Stopping:
     maxiter: int = 10_000
     deadline: float = math.inf  # on the clock of time.perf_counter
     strict: bool = False  # whether the residual must be small in the equation's own metric too
+
+
+def stopping(
+    tol: Any = None,
+    stop: Any = "residual",
+    epsilon: Any = EPS,
+    maxiter: Any = None,
+    time_limit: Any = None,
+) -> Stopping:
+    """The rule for these arguments of `solve`. Its clock starts now."""
+    if not isinstance(stop, str) or stop not in ("residual", "paper"):
+        raise ValueError(f"stop must be 'residual' or 'paper', not {stop!r}")
+    paper = stop == "paper"
+    if tol is None and paper:
+        tol = PAPER_DELTA
+    return Stopping(
+        None if tol is None else inputs.number("tol", tol, or_equal=paper),
+        paper,
+        inputs.number("epsilon", epsilon, or_equal=True),
+        Stopping.maxiter if maxiter is None else inputs.whole("maxiter", maxiter),
+        time.perf_counter()
+        + (math.inf if time_limit is None else inputs.number("time_limit", time_limit)),
+    )
 
 
 def _printed_test(eq: Equation, step: Step, X: Matrix, rule: Stopping) -> tuple[float, bool]:

@@ -1,6 +1,7 @@
 """Deciding from the true residual whether an iterate solves the equation."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -52,7 +53,8 @@ def _own_metric(eq: Equation, iterate: Matrix | Spectrum) -> tuple[float, float]
     """
     rng = np.random.default_rng(0)
     residuals = []
-    for shake in (lambda M: M, *[partial(_shaken, rng=rng)] * 3):
+    for sample in range(4):
+        shake: Callable[[Matrix], Matrix] = partial(_shaken, rng=rng) if sample else np.asarray
         if isinstance(iterate, Spectrum):
             near, U = eq, Spectrum(*map(shake, iterate))
         else:

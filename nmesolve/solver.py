@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-import time
 import warnings
 from functools import partial
 from typing import Any
@@ -15,37 +14,13 @@ from .accuracy import assess
 from .automatic import auto, in_doubt, minimal
 from .equation import Equation
 from .errors import ConvergenceError, NoSolutionError
-from .iteration import Callback, Outcome, Solution, Status, Stopping
+from .iteration import Callback, Outcome, Solution, Status, stopping
 from .linalg import EPS, norm, norm2
 from .methods import lookup, run
 from .methods.own import OwnMethod, name_of
 from .witness import find_witness
 
-PAPER_DELTA = 1e-10  # the paper gives no δ; its tables show errors of this order
 INACCURATE = 1e-5  # `auto` warns of an estimated error above this
-
-
-def stopping(
-    tol: Any = None,
-    stop: Any = "residual",
-    epsilon: Any = EPS,
-    maxiter: Any = None,
-    time_limit: Any = None,
-) -> Stopping:
-    """The rule for these arguments of `solve`. Its clock starts now."""
-    if not isinstance(stop, str) or stop not in ("residual", "paper"):
-        raise ValueError(f"stop must be 'residual' or 'paper', not {stop!r}")
-    paper = stop == "paper"
-    if tol is None and paper:
-        tol = PAPER_DELTA
-    return Stopping(
-        None if tol is None else inputs.number("tol", tol, or_equal=paper),
-        paper,
-        inputs.number("epsilon", epsilon, or_equal=True),
-        Stopping.maxiter if maxiter is None else inputs.whole("maxiter", maxiter),
-        time.perf_counter()
-        + (math.inf if time_limit is None else inputs.number("time_limit", time_limit)),
-    )
 
 
 def _options(eq: Equation, method: str, valid: list[str], **given: Any) -> dict[str, Any]:
@@ -111,8 +86,8 @@ def _advice(eq: Equation, result: Outcome) -> str:
     hardness = max(logs[1:] - (1 + np.array(eq.t) / eq.s) / 2 * math.log10(eq.Q_least))
     return (
         f"A solution exists, but A is large beside the least eigenvalue of Q (a ratio of about "
-        f"1e{hardness:.0f}), which makes it hard to find. Try a larger maxiter, which buys a longer "
-        "search; an x0 near the solution; or, if your model allows, Q + cI"
+        f"1e{hardness:.0f}), which makes it hard to find. Try a larger maxiter, which buys a "
+        "longer search; an x0 near the solution; or, if your model allows, Q + cI"
     )
 
 

@@ -4,10 +4,20 @@ A family maps (rng, level) to the arguments of `solve` and the exact X. 10^level
 """
 
 import warnings
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from oracles import H, by_doubling, definite, fifty_digits, gaussian, numerical_radius, power
+from oracles import (
+    H,
+    by_doubling,
+    definite,
+    fifty_digits,
+    gaussian,
+    nearest_case2,
+    numerical_radius,
+    power,
+)
 from scipy.linalg import LinAlgWarning
 
 from nmesolve import ConvergenceError, NoSolutionError, solve
@@ -76,15 +86,23 @@ def several_terms(rng, level):
 
 
 def case2(rng, level):
-    """A is small in Q's metric, so that one solution lies near Q."""
+    """It may have several solutions, so the answer is a function: the one nearest to a given X."""
     n, is_complex = _size(rng)
     Q = definite(rng, n, 10.0 ** (level / 2), is_complex)
     A = Q @ gaussian(rng, n) @ power(Q, 0.5) / (5 * n)
-    return {"A": A, "Q": Q, "t": 2, "sign": -1}, fifty_digits([A], Q, 1, [2], -1, 25, 40)
+    return {"A": A, "Q": Q, "t": 2, "sign": -1}, partial(nearest_case2, A, Q)
 
 
-FAMILIES = [near_the_boundary, repeated_root, ill_conditioned_Q, large_symmetric_A, large_general_A,
-    rank_one_A, several_terms, case2]
+FAMILIES = [
+    near_the_boundary,
+    repeated_root,
+    ill_conditioned_Q,
+    large_symmetric_A,
+    large_general_A,
+    rank_one_A,
+    several_terms,
+    case2,
+]
 LEVELS = range(1, 15)
 
 
@@ -111,6 +129,7 @@ def trial(arguments, exact):
             return Trial("right" if exact is None else "silently wrong")
         except ConvergenceError:
             return Trial("failed")
+    exact = exact(result.X) if callable(exact) else exact
     error = np.inf if exact is None else distance(result.X, exact)
     outcome = "warned" if caught else "right" if error <= 1e-5 else "silently wrong"
     return Trial(outcome, error, result.error)

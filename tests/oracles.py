@@ -96,3 +96,16 @@ def by_doubling(A, Q, sign):
                 X = np.array(X.tolist(), dtype=complex)
                 return X if X.imag.any() else X.real
     raise AssertionError("doubling did not converge")
+
+
+def nearest_case2(A, Q, X):
+    """The solution of X − AᴴX⁻²A = Q that Newton's method in 60 digits reaches from X."""
+    with mp.workdps(60):
+        A, Q, n = mp.matrix(A.tolist()), mp.matrix(Q.tolist()), len(X)
+
+        def left(*entries):
+            X = mp.matrix([entries[i * n : (i + 1) * n] for i in range(n)])
+            return list(X - A.H * X**-2 * A - Q)
+
+        root = mp.findroot(left, X.ravel().tolist(), tol=1e-50)
+        return np.array(list(root), complex).reshape(n, n)

@@ -156,7 +156,7 @@ def test_scalar_equations_are_decided(s, t):
 
 
 def test_plain_messages():
-    with pytest.raises(NoSolutionError, match="least at x = 1.079"):
+    with pytest.raises(NoSolutionError, match=r"least at x = 1\.079"):
         solve(1, t=50)
     for Q, word in [(1e9, "overflows"), (1e-9, "underflows")]:
         with pytest.raises(ConvergenceError, match=f"X {word}") as caught:
@@ -167,6 +167,6 @@ def test_plain_messages():
 def test_the_search_is_bounded_by_work_and_says_why():
     rng = np.random.default_rng(0)
     A = gaussian(rng, 20)
-    with pytest.raises(ConvergenceError, match="least eigenvalue of Q.*maxiter") as caught:
+    with pytest.raises(ConvergenceError, match=r"least eigenvalue of Q.*maxiter") as caught:
         solve(A / np.linalg.norm(A, 2), definite(rng, 20, 1e6), t=2, sign=-1, maxiter=1000)
     assert caught.value.solution.iterations < 1000

@@ -175,17 +175,19 @@ def test_liu_is_x_first_with_principal_roots(gamma):
         assert np.iscomplexobj(ours) == np.iscomplexobj(X)
 
 
-@pytest.mark.parametrize("gamma", [0.7, 5])
+@pytest.mark.parametrize("gamma", [0.5, 0.7, 5])
 def test_liu_comes_back_from_complex_roots_with_a_real_solution(gamma):
-    went_complex = 0
+    went_complex = solved = 0
     for eq in (Population(3).problem(k, 5) for k in range(12)):
         result = run(eq, "liu", Stopping(1e-10, maxiter=500), gamma=gamma)
         if result.status == "converged":
             steps = islice(METHODS["liu"].steps(eq, gamma=gamma), 5)
+            solved += 1
             went_complex += any(np.iscomplexobj(step.X) for step in steps)
             assert result.X.dtype == float
             assert residual(result.X, eq.A, eq.Q, eq.s, eq.t) < 1.1e-10
-    assert went_complex >= (gamma < 1)
+    assert solved == 12
+    assert went_complex >= (gamma == 0.5)
 
 
 def averaged(eq):

@@ -67,7 +67,7 @@ def lookup(name: Any, eq: Equation) -> Method:
         return Method(own_steps(name), ANY, name_of(name))
     if not isinstance(name, str) or name not in METHODS:
         raise ValueError(
-            f"method must be one of auto, {', '.join(METHODS)}, or a generator function; not {name!r}"
+            f"method must be one of auto, {', '.join(METHODS)}, or a generator; not {name!r}"
         )
     if not METHODS[name].fits(eq):
         fitting = ", ".join(key for key, method in METHODS.items() if method.fits(eq))

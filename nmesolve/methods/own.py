@@ -49,6 +49,7 @@ def own_steps(function: OwnMethod) -> Callable[..., Steps]:
             raise ValueError(f"method {name!r} must be a generator: yield each X, not return it")
         for value in iterates:
             X = _checked(name, value, eq.n)
-            yield Step(X.astype(np.promote_types(X.dtype, eq.Q.dtype), copy=False))
+            printed = value.printed if isinstance(value, Step) else None
+            yield Step(X.astype(np.promote_types(X.dtype, eq.Q.dtype), copy=False), printed=printed)
 
     return steps if "x0" in inspect.signature(function).parameters else lambda eq: steps(eq)
