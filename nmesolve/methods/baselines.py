@@ -57,13 +57,15 @@ def _powers(M: Matrix) -> Callable[[float], Matrix]:
     """p ↦ Mᵖ by principal roots, as MATLAB takes them."""
     if not np.isfinite(M).all():
         raise LinAlgError("the iterates overflowed")
-    if norm(M - adjoint(M)) <= 100 * EPS * norm(M):
+    size = norm(M) or 1.0
+    M = M / size  # eig can mis-scale the eigenvalues of a huge matrix
+    if norm(M - adjoint(M)) <= 100 * EPS:
         w, V = sla.eigh(M, driver="evd", check_finite=False)
         V_inverse = adjoint(V)
     else:
         w, V = sla.eig(M, check_finite=False)
         V_inverse = inverse(V)
-    return lambda p: mul(V * (w + 0j) ** p, V_inverse)
+    return lambda p: mul(V * (size * w + 0j) ** p, V_inverse)
 
 
 def liu(

@@ -47,7 +47,7 @@ def nonlinear2(eq: Equation, x0: Matrix | None = None, y0: Matrix | None = None)
     X = Q if x0 is None else x0  # 2
     Y = inverse(X) if y0 is None else y0
     while True:
-        Y = pdtls_chol(X, 2 * I - mul(gram(mul(Y, A)) + Q, inverse(X)))  # 4
+        Y = pdtls_chol(X, 2 * I - mul(congruence(A, mul(Y, Y)) + Q, inverse(X)))  # 4
         X = schulz(X, Y)  # 5
         yield Step(X, printed=lambda: (X - gram(mul(Y, A)) - Q, X))  # 6, 7
 
