@@ -3,13 +3,20 @@
 .NOTPARALLEL:
 .DELETE_ON_ERROR:
 
+# Other tools set these names too, so a value from the environment is announced.
+SETTINGS := PARAMS OUT SCALE SCHEDULER PYTHON JOBS FROM
+$(foreach name,$(SETTINGS),$(if $(and $(filter environment,$(origin $(name))),$(value $(name))),\
+  $(info Note: $(name)=$(value $(name)) comes from the environment. Pass $(name)= to ignore it.)))
+
 # Values reach commands through the environment, so neither make nor the shell reads them as code.
 override PARAMS := $(value PARAMS)
 override OUT := $(value OUT)
 override SCALE := $(or $(value SCALE),default)
 override SCHEDULER := $(value SCHEDULER)
 override PYTHON := $(value PYTHON)
-export PARAMS OUT SCALE SCHEDULER PYTHON
+override JOBS := $(value JOBS)
+override FROM := $(value FROM)
+export $(SETTINGS)
 
 ifeq ($(PYTHON),)
 RUN := .venv/bin/python
@@ -21,22 +28,23 @@ endif
 
 NOTEBOOKS := $(basename $(notdir $(wildcard notebooks/*.ipynb)))
 WHERE := --out="$$OUT"
-HOW := $(WHERE) --scale="$$SCALE" --params="$$PARAMS" --scheduler="$$SCHEDULER"
+HOW := $(WHERE) --scale="$$SCALE" --params="$$PARAMS" --scheduler="$$SCHEDULER" --jobs="$$JOBS"
 BASE := $(READY)base $(if $(SCHEDULER),$(READY)cluster)
 
 .PHONY: help reproduce all redraw reference clean test lint bench lab $(NOTEBOOKS)
 
 help:
-	@echo 'make reproduce   rebuild everything, compare with data/reference, print the verdicts'
+	@echo 'make reproduce   rebuild everything, compare with data/reference, sum up the verdicts'
 	@echo 'make all         rebuild what is out of date'
 	@echo 'make NOTEBOOK    one of:'; printf '                   %s\n' $(NOTEBOOKS)
-	@echo 'make redraw      the six figures at the paper'"'"'s sizes, from the stored results'
+	@echo 'make redraw      the figures of the run in FROM, or of ours at the paper'"'"'s sizes'
 	@echo 'make lab         open the notebooks in JupyterLab'
 	@echo 'make test        run the tests (also: lint, bench)'
 	@echo 'make reference   rewrite the committed results'
 	@echo 'make clean       delete what was built, saved solves included'
 	@echo
-	@echo 'PARAMS="tol=1e-8 sizes=[5,20]"  SCALE=paper  OUT=DIR  SCHEDULER=ADDRESS  PYTHON=PATH'
+	@echo 'PARAMS="tol=1e-8 sizes=[5,20]"  SCALE=paper  OUT=DIR  JOBS=N  FROM=DIR'
+	@echo 'SCHEDULER=ADDRESS  PYTHON=PATH'
 
 reproduce reference: $(BASE)
 	@$(RUN) -m nmesolve $@ $(HOW)
@@ -47,16 +55,20 @@ all: $(BASE)
 $(NOTEBOOKS): $(BASE)
 	@$(RUN) -m nmesolve build $@ $(HOW)
 
-redraw clean: $(READY)base
+redraw: $(READY)base
+	@$(RUN) -m nmesolve $@ $(WHERE) --from="$$FROM"
+
+clean: $(READY)base
 	@$(RUN) -m nmesolve $@ $(WHERE)
 
 test: $(READY)dev
-	$(RUN) -m pytest
+	$(RUN) -m pytest -rs
 
 lint: $(READY)dev
 	$(RUN) -m ruff check .
 	$(RUN) -m ruff format --check .
 	$(RUN) -m mypy
+	$(RUN) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-cache
 
 bench: $(READY)bench
 	PYTHONPATH=. $(RUN) -u benchmarks/speed.py
@@ -65,7 +77,8 @@ bench: $(READY)bench
 	PYTHONPATH=.:tests $(RUN) -u benchmarks/accuracy.py
 
 lab: $(READY)lab
-	PYTHONPATH="$$PWD" NMESOLVE_OUT="$$(mkdir -p "$${OUT:-.}" && cd "$${OUT:-.}" && pwd)" \
+	PYTHONPATH="$$PWD" NMESOLVE_FOLDER="$$PWD" NMESOLVE_JOBS="$$JOBS" \
+	  NMESOLVE_OUT="$$(mkdir -p "$${OUT:-.}" && cd "$${OUT:-.}" && pwd)" \
 	  $(RUN) -m jupyterlab $$([ "$$(id -u)" != 0 ] || echo --allow-root) notebooks
 
 EXTRA = ".$(if $(filter base,$*),,[$*])"
@@ -83,9 +96,9 @@ EXTRA = ".$(if $(filter base,$*),,[$*])"
 	@touch $@
 
 # An environment named by PYTHON= keeps its own versions, and gains only what it lacks.
-MODULES_base := filelock h5py ipykernel latex2mathml matplotlib nbconvert numpy openpyxl pandas \
-  papermill scipy threadpoolctl
-MODULES_dev := build distributed hypothesis mpmath mypy pytest ruff
+MODULES_base := filelock h5py ipykernel IPython jupyter_client latex2mathml loky matplotlib \
+  nbconvert nbformat numpy openpyxl pandas papermill psutil pygments scipy threadpoolctl
+MODULES_dev := build distributed hypothesis importlinter mpmath mypy packaging pytest ruff yaml
 MODULES_bench := mpmath quantecon slycot
 MODULES_lab := jupyterlab
 MODULES_cluster := distributed

@@ -1,1 +1,1 @@
-"""The replication behind the notebooks. Internal: its names may change between releases."""
+"""The paper's experiments, and what the notebooks share. docs/api.md lists what is public."""

@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from .. import existence, inputs
+from .. import inputs
+from ..automatic import auto
 from ..equation import Equation
 from ..errors import NoSolutionError
 from ..iteration import Stopping
 from ..linalg import Matrix, inverse, mul
 from ..methods import run
 from ..methods.total_least_squares import pdtls
-from ..solver import auto
-from . import tables
+from . import tables, theorems
 from .generators import Population, pseudocode2
 from .measure import paper_error
-from .progress import say
+from .sweep.progress import say
 
 
 def decide(eq: Equation) -> str:
@@ -29,7 +29,9 @@ def decide(eq: Equation) -> str:
         return "unsolvable"
 
 
-def solvability(base: Population, sizes: Sequence[int], count: int) -> pd.DataFrame:
+def solvability(
+    base: Population, sizes: Sequence[int], count: int, save: bool = True
+) -> pd.DataFrame:
     """How many of `count` draws of each generator have a solution, at each size."""
     inputs.whole("count", count)
     rows = []
@@ -40,14 +42,15 @@ def solvability(base: Population, sizes: Sequence[int], count: int) -> pd.DataFr
         (2, 3, "corrected"),
         (3, 2, "printed"),
     ]:
-        say(f"Pseudocode {pseudocode}, {factor}: {count} draws at each of n = {list(sizes)}")
+        if save:
+            say(f"Pseudocode {pseudocode}, {factor}: drawing at n = {list(sizes)}")
         population = replace(base, case=case, factor=factor)
         for n in sizes:
             draws = (population.problem(k, inputs.whole("sizes", n)) for k in range(count))
             seen = Counter(map(decide, draws))
             counts = {word: seen[word] for word in ("solvable", "unsolvable", "undecided")}
             rows.append({"pseudocode": pseudocode, "factor": factor, "n": n, **counts})
-    return tables.save("generators", pd.DataFrame(rows))
+    return tables.save("generators", pd.DataFrame(rows)) if save else pd.DataFrame(rows)
 
 
 def counterexamples() -> pd.DataFrame:
@@ -63,8 +66,8 @@ def counterexamples() -> pd.DataFrame:
         one = Equation.of(A)
         two = Equation.of([one.A[0], 0 * one.A[0]])  # the same equation, in Case 3's form
         for theorem, eq, met in [
-            (1, two, existence.theorem1(two, L, [N, 0 * N], printed=True)),
-            (2, one, existence.theorem2(one, L, N, printed=True)),
+            (1, two, theorems.theorem1(two, L, [N, 0 * N], printed=True)),
+            (2, one, theorems.theorem2(one, L, N, printed=True)),
         ]:
             twice = eq.n == 1 and all(paper_error(eq, x * eq.Q) < 1e-14 for x in (0.2, 0.8))
             found = "two solutions" if twice else decide(eq)
@@ -73,7 +76,7 @@ def counterexamples() -> pd.DataFrame:
 
 
 def _factors_of_solution(eq: Equation) -> bool:
-    return existence.theorem1(eq, *existence.factors(eq, auto(eq, Stopping()).X))
+    return theorems.theorem1(eq, *theorems.factors(eq, auto(eq, Stopping()).X))
 
 
 def _pdtls_is_least(rng: np.random.Generator, n: int) -> bool:
@@ -89,7 +92,7 @@ def _pdtls_is_least(rng: np.random.Generator, n: int) -> bool:
     return least and np.allclose(X, pdtls(D, T, method="spec"))
 
 
-def random_checks(base: Population, n: int, count: int) -> pd.DataFrame:
+def random_checks(base: Population, n: int, count: int, save: bool = True) -> pd.DataFrame:
     """How often each statement holds, on `count` random instances of order n."""
     rng, alpha = np.random.default_rng(base.seed), base.alpha
 
@@ -104,23 +107,27 @@ def random_checks(base: Population, n: int, count: int) -> pd.DataFrame:
         "theorem1": map(_factors_of_solution, drawn(3)),
         "theorem2": map(_factors_of_solution, drawn(1)),
         "theorem3": (
-            decide(eq) == "solvable" for eq in drawn(2) if existence.theorem3(eq.A[0], alpha)
+            decide(eq) == "solvable" for eq in drawn(2) if theorems.theorem3(eq.A[0], alpha)
         ),
         "theorem4": (
-            existence.theorem3(eq.A[0], alpha)
+            theorems.theorem3(eq.A[0], alpha)
             for eq in drawn(2)
-            if existence.theorem4(eq.A[0], alpha)
+            if theorems.theorem4(eq.A[0], alpha)
         ),
         "pdtls": (_pdtls_is_least(rng, n) for _ in range(count)),
         "note2": (four_terms() for _ in range(count)),
     }
     counted = {name: list(results) for name, results in outcomes.items()}
     rows = [(name, sum(results), len(results)) for name, results in counted.items()]
-    return tables.save("checks", pd.DataFrame(rows, columns=["check", "held", "tried"]))
+    table = pd.DataFrame(rows, columns=["check", "held", "tried"])
+    return tables.save("checks", table) if save else table
 
 
 def liu_in_complex_arithmetic(eq: Equation, gamma: float, steps: int) -> list[float]:
-    """E after each step of Liu's iteration on diagonal data, with complex roots as in MATLAB."""
+    """E after each step of Liu's iteration on diagonal data: Y first, with complex roots.
+
+    Readers' copies of notebook 05 call it. The method `liu` updates X first.
+    """
     q, terms = eq.Q.diagonal().astype(complex), [(A.diagonal(), t) for A, t in eq.terms]
     x, y = gamma * q ** (1 / eq.s), (gamma + 1) / (2 * gamma) * q ** (-1 / eq.s)
     errors = []

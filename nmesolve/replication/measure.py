@@ -1,26 +1,26 @@
-"""What a sweep asks for, and how one problem of it is solved and timed."""
+"""The terms on which methods are compared, and how one solve is timed."""
 
 import math
 import time
 import tracemalloc
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.linalg import LinAlgError
-from threadpoolctl import ThreadpoolController
 
 from .. import inputs
+from ..automatic import auto
 from ..equation import Equation
 from ..errors import NoSolutionError
-from ..iteration import Callback, Solution
+from ..iteration import Callback, Solution, stopping
 from ..linalg import EPS, Matrix, norm2, power
-from ..methods import lookup, run
-from ..solver import auto, stopping
-from .generators import Population
+from ..methods import METHODS, lookup, run
+from ..methods.own import OwnMethod, name_of
 
 Record = dict[str, Any]
+Methods = Iterable[str | OwnMethod] | Mapping[str, str | OwnMethod]
 LARGE = 500  # from this order on, tracing memory does not slow a solve measurably
 
 
@@ -44,7 +44,9 @@ class Terms:
         if self.start is not None:
             inputs.number("start", self.start)
 
-    def attempt(self, eq: Equation, method: str, callback: Callback | None = None) -> Solution:
+    def attempt(
+        self, eq: Equation, method: str | OwnMethod, callback: Callback | None = None
+    ) -> Solution:
         """The outcome, whatever its status. Only "auto" can raise, and only NoSolutionError."""
         paper = method != "auto" and lookup(method, eq).paper_test
         stop = self.stop if paper else "residual"
@@ -64,7 +66,7 @@ def paper_error(eq: Equation, X: Matrix) -> float:
         return math.inf
 
 
-def measure(eq: Equation, method: str, terms: Terms) -> Record:
+def measure(eq: Equation, method: str | OwnMethod, terms: Terms) -> Record:
     """Status, steps, time, errors and peak memory of one method on one problem.
 
     A small problem gets a warm-up of ten steps, in which memory is traced; its solve is then
@@ -90,7 +92,7 @@ def measure(eq: Equation, method: str, terms: Terms) -> Record:
         result, seconds = once(terms)
         times.append(seconds)
     return {
-        "method": method,
+        "method": name_of(method),
         "status": str(result.status) if result else "no-solution",
         "iterations": result.iterations if result else 0,
         "seconds": min(times),
@@ -100,32 +102,19 @@ def measure(eq: Equation, method: str, terms: Terms) -> Record:
     }
 
 
-@dataclass(frozen=True)
-class Sweep:
-    """Problem i of the population has order sizes[i], and every method is run on it."""
-
-    population: Population
-    sizes: tuple[int, ...]
-    methods: tuple[str, ...]
-    terms: Terms = Terms()
-    threads: int = 1
-
-    def __post_init__(self) -> None:
-        inputs.whole("threads", self.threads)
-        sample = self.population.problem(0, 2)
-        for method in self.methods:
-            if method != "auto":
-                lookup(method, sample)
-
-    def records(self, index: int, methods: Sequence[str]) -> Iterator[Record]:
-        """Generate one problem, and yield each method's record as it finishes."""
-        n = self.sizes[index]
-        with _POOLS.limit(limits=self.threads):
-            eq = self.population.problem(index, n)
-            for method in methods:
-                if n >= LARGE:
-                    measure(self.population.problem(index, 10), method, self.terms)  # a warm-up
-                yield {"problem": index, "n": n, **measure(eq, method, self.terms)}
-
-
-_POOLS = ThreadpoolController()
+def by_name(methods: Methods) -> dict[str, str | OwnMethod]:
+    """Each method under the name that results give it. A mapping has chosen its names already."""
+    if isinstance(methods, Mapping):
+        return dict(methods)
+    if isinstance(methods, str) or callable(methods):
+        raise ValueError(f"methods must be a list, as in [{name_of(methods)!r}]")
+    found: dict[str, str | OwnMethod] = {}
+    for method in methods:
+        name = name_of(method)
+        if callable(method) and name in {*METHODS, "auto", "solve"}:
+            raise ValueError(f"your method is called {name!r}, as one of ours is: rename it")
+        if found.setdefault(name, method) != method:
+            raise ValueError(f"two of your methods are called {name!r}: rename one")
+        if not name.isprintable() or name.lstrip()[:1] in "=+-@":
+            raise ValueError(f"a spreadsheet would not show the name {name!r} as text: rename it")
+    return found

@@ -8,13 +8,21 @@ INSTALLED = (PACKAGE / "bundled").is_dir()
 HOME = PACKAGE / "bundled" if INSTALLED else PACKAGE.parent
 REFERENCE = HOME / "data" / "reference"
 PAPER_SCALE = REFERENCE / "paper_scale"
-OUT_VARIABLE, SCHEDULER_VARIABLE = "NMESOLVE_OUT", "NMESOLVE_SCHEDULER"
+
+# What the runner and `make lab` hand to a notebook, in its environment.
+OUT_VARIABLE, STAGE_VARIABLE, FOLDER_VARIABLE = "NMESOLVE_OUT", "NMESOLVE_STAGE", "NMESOLVE_FOLDER"
+SCHEDULER_VARIABLE, JOBS_VARIABLE = "NMESOLVE_SCHEDULER", "NMESOLVE_JOBS"
 
 
-def out() -> Path:
-    """The output root. The runner hands it to notebooks in the environment."""
+def root() -> Path:
+    """The output root."""
     return Path(os.environ.get(OUT_VARIABLE) or ("nmesolve-output" if INSTALLED else HOME))
 
 
-def results() -> Path:
-    return out() / "data" / "results"
+def out() -> Path:
+    """Where a notebook writes. Under the runner it is a stand-in, until the notebook succeeds."""
+    return Path(os.environ.get(STAGE_VARIABLE) or root())
+
+
+def results(under: Path | None = None) -> Path:
+    return (under or out()) / "data" / "results"

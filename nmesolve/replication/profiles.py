@@ -10,14 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..files.write import write_text
 from ..linalg import EPS, Matrix
+from ..methods.own import OwnMethod
 from . import places, tables
 from .generators import Population
-from .measure import Sweep, Terms
-from .sweep import apportion, run_sweep
+from .measure import Terms, by_name
+from .sweep import store
+from .sweep.run import Sweep, apportion, run_sweep
 
 FLOOR = 1e-18
+FEWEST = 10  # problems, for a verdict
 SOLVED_BELOW = 1e-6  # a run that the printed test stopped counts as solved below this residual
 
 
@@ -65,8 +67,25 @@ class Profile:
 
     @classmethod
     def load(cls, folder: Path, name: str) -> "Profile":
-        header = json.loads((folder / f"profile_{name}.json").read_text(encoding="utf-8"))
+        path = folder / f"profile_{name}.json"
+        header = json.loads(path.read_text(encoding="utf-8"))
+        store.check_format(path, header)
         return cls(tables.load(folder, f"profile_{name}"), header)
+
+    @classmethod
+    def find(cls, folder: Path, name: str) -> "Profile | None":
+        """From a folder of results or an output root; failing that, its last whole saved sweep."""
+        for place in (folder, places.results(folder)):
+            if (place / f"profile_{name}.json").exists():
+                return cls.load(place, name)
+        saved = [*folder.glob(f"sweeps/*/{name}-*.jsonl"), *folder.glob(f"sweeps/{name}-*.jsonl")]
+        for path in sorted(saved, key=os.path.getmtime, reverse=True):
+            header, records = store.read(path)
+            sweep = header.get("sweep", {"sizes": [], "methods": []})
+            keys = [(i, m) for i in range(len(sweep["sizes"])) for m in sweep["methods"]]
+            if keys and all(key in records for key in keys):
+                return cls(pd.DataFrame(map(records.get, keys)), header)
+        return None
 
     @classmethod
     def run(
@@ -74,22 +93,24 @@ class Profile:
         name: str,
         population: Population,
         terms: Terms,
-        methods: Sequence[str],
+        methods: Sequence[str | OwnMethod],
         sizes: Sequence[int],
         count: int,
         split: Mapping[int, float],
         threads: int,
     ) -> "Profile":
         """Sweep these methods and `solve` over the population, save the CSV, and read it back."""
-        if not set(methods) - {"auto"}:
+        named = by_name(methods) | {"auto": "auto"}
+        if len(named) < 2:
             raise ValueError("methods must name at least one method besides auto")
         # papermill turns a dictionary's keys into text.
         orders = apportion(sizes, count, {int(n): share for n, share in split.items()})
-        sweep = Sweep(population, orders, tuple(dict.fromkeys([*methods, "auto"])), terms, threads)
-        store = run_sweep(name, sweep, places.out(), os.environ.get(places.SCHEDULER_VARIABLE))
-        rows = [store.records[i, method] for i in range(count) for method in sweep.methods]
+        sweep = Sweep(population, orders, tuple(named.values()), terms, threads)
+        saved = run_sweep(name, sweep, places.root(), os.environ.get(places.SCHEDULER_VARIABLE))
+        rows = [saved.records[i, method] for i in range(count) for method in named]
         tables.save(f"profile_{name}", pd.DataFrame(rows))
-        write_text(places.results() / f"profile_{name}.json", json.dumps(store.header) + "\n")
+        jobs = sorted({row["jobs"] for row in rows})
+        tables.save_text(f"profile_{name}.json", json.dumps(saved.header) + "\n", jobs=jobs)
         return cls.load(places.results(), name)
 
     @property
@@ -117,13 +138,18 @@ class Profile:
         cost = np.array([self.of(m)[measure].where(solved(self.of(m)), np.inf) for m in methods]).T
         return lift(cost) if measure == "error" else cost
 
+    @property
+    def unsolvable(self) -> list[int]:
+        """The problems that `solve` proved to have no solution."""
+        return self.table.problem[self.table.status == "no-solution"].tolist()
+
     def outcomes(self, method: str, n: int | None = None) -> str:
         """Such as "98 solved, 2 at the time limit of 600 s"."""
         runs = self.of(method) if n is None else self.of(method).query(f"n == {n}")
         words = {
             "time-limit": f"at the time limit of {self.terms.time_limit or 0:g} s",
             "iteration-limit": f"at the limit of {self.terms.maxiter:,} steps",
-            "paper-test": "stopped unsolved by the printed test",
+            "paper-test": "stopped by the printed test at a residual above 1e-6",
             "breakdown": "broke down",
             "no-solution": "proved unsolvable",
         }

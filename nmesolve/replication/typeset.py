@@ -1,6 +1,8 @@
 """Numbers, matrices and tables as Markdown, which JupyterLab, GitHub and the pages all show."""
 
+import html
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -13,7 +15,29 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def label(method: str) -> str:
-    return "solve" if method == "auto" else METHODS[method].label
+    """A method's name in tables and figures. A reader's own keeps the one it has."""
+    return METHODS[method].label if method in METHODS else "solve" if method == "auto" else method
+
+
+def escaped(text: object) -> str:
+    """Text from a user, which stays text whatever markup it holds."""
+    return "".join(c if c.isalnum() or c in " '" else f"&#{ord(c)};" for c in str(text))
+
+
+def literal(text: object) -> str:
+    return f"<code>{escaped(text)}</code>"
+
+
+def named(method: str) -> str:
+    """The label, for Markdown."""
+    return escaped(label(method))
+
+
+def plain(markdown: str) -> str:
+    """For viewers that show only text."""
+    text = re.sub(r"</t[dh]>(?!</tr>)", " | ", markdown).replace("</tr>", "\n")
+    text = re.sub(r"</?[a-z]+\b[^<>]*>|\*\*", "", text)
+    return html.unescape(re.sub(r"\[([^][]+)\]\([^()\s]+\)", r"\1", text))
 
 
 def number(x: float, digits: int = 2) -> str:
@@ -28,26 +52,26 @@ def number(x: float, digits: int = 2) -> str:
     return text.replace("-", "−")
 
 
-def listed(items: Iterable[object]) -> str:
+def listed(things: Iterable[object]) -> str:
     """ "1, 2 and 3", or "none"."""
-    *first, last = [str(item) for item in items] or ["none"]
+    *first, last = [str(thing) for thing in things] or ["none"]
     return f"{', '.join(first)} and {last}" if first else last
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def examples(numbers: Iterable[int]) -> str:
-    """ "Examples 1 and 3", "Example 2" or "no example"."""
-    unique = sorted(set(numbers))
-    return f"Example{'s' * (len(unique) > 1)} {listed(unique)}" if unique else "no example"
+def items(noun: str, numbers: Iterable[object]) -> str:
+    """ "Figures 1 and 3", "Figure 2" or "no figure"."""
+    unique = sorted(set(map(str, numbers)))
+    return f"{noun}{'s' * (len(unique) > 1)} {listed(unique)}" if unique else f"no {noun.lower()}"
 
 
-def literal(text: object) -> str:
-    """Text from a user, which stays text whatever markup it holds."""
-    safe = "".join(c if c.isalnum() or c == " " else f"&#{ord(c)};" for c in str(text))
-    return f"<code>{safe}</code>"
+def examples(numbers: Iterable[int], case: int | None = None) -> str:
+    """Such as "Examples 1 and 3". Each case has an Example 2, so `case` is named beside that."""
+    unique = set(numbers)
+    return items("Example", unique) + f" of Case {case}" * bool(case and 2 in unique)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], align: str) -> str:
@@ -61,6 +85,11 @@ def matrix(name: str, M: Matrix, most: int = 6) -> str:
     if M.dtype.kind == "c":
         parts = {"Re": M.real, "Im": M.imag}.items()
         return "\n\n".join(matrix(rf"\mathrm{{{part}}}\,{name}", P, most) for part, P in parts)
+    return f"$${name} = {array(M, most)}$$"
+
+
+def array(M: Matrix, most: int = 6) -> str:
+    """A real matrix in TeX."""
     top = np.abs(M).max()
     exponent = 0 if top == 0 or 1e-2 <= top < 1e4 else math.floor(math.log10(top))
     shown = M[:most, :most] / 10.0**exponent
@@ -70,8 +99,7 @@ def matrix(name: str, M: Matrix, most: int = 6) -> str:
         rows = [*([*row, r"\cdots"] for row in rows), [r"\vdots"] * most + [r"\ddots"]]
     body = r" \\ ".join(" & ".join(row) for row in rows)
     factor = f"10^{{{exponent}}}" if exponent else ""
-    array = rf"\begin{{array}}{{{'r' * len(rows)}}} {body} \end{{array}}"
-    return rf"$${name} = {factor}\left({array}\right)$$"
+    return rf"{factor}\left(\begin{{array}}{{{'r' * len(rows)}}} {body} \end{{array}}\right)"
 
 
 def equation(eq: Equation) -> str:

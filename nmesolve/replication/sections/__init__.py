@@ -1,28 +1,36 @@
 """The passages that notebooks show. Each is worded from a run's results, so it stays true."""
 
+import os
+from base64 import b64encode
 from typing import Any
 
 from IPython import get_ipython
-from IPython.display import Image, Markdown, display
+from IPython.display import display
 from matplotlib.figure import Figure
 
+from ..parameters import injected
+from ..places import FOLDER_VARIABLE
 from ..plots import render
-from ..runner.parameters import check_injected
+from ..typeset import plain
 
 
 def begin() -> None:
-    """Refuse a wrong parameter, also when papermill was called without the runner."""
+    """Check the parameters that papermill passed, and under `make lab` go to make's folder."""
     if shell := get_ipython():
-        check_injected(shell.user_ns["In"])
+        shell.user_ns.update(injected(shell.user_ns["In"]))
+    if folder := os.environ.get(FOLDER_VARIABLE):
+        os.chdir(folder)
 
 
 def write(*paragraphs: Any) -> None:
     """Show Markdown. Empty paragraphs are left out."""
     if text := "\n\n".join(filter(None, paragraphs)):
-        display(Markdown(text))
+        display({"text/markdown": text, "text/plain": plain(text)}, raw=True)
 
 
 def draw(figure: Figure, caption: str) -> None:
-    width = round(100 * figure.get_figwidth())
-    display(Image(render(figure), width=min(width, 900), alt=caption.partition(". ")[0]))
+    alt = plain(caption).partition(". ")[0]
+    shown = {"image/png": {"width": min(round(100 * figure.get_figwidth()), 900), "alt": alt}}
+    data = {"image/png": b64encode(render(figure)).decode(), "text/plain": f"[Figure: {alt}]"}
+    display(data, metadata=shown, raw=True)
     write(f"*{caption}*")

@@ -1,24 +1,28 @@
 """Passages of the three notebooks on the paper's examples."""
 
-from collections.abc import Sequence
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...linalg import adjoint
 from .. import plots
 from ..examples import PAIRS, Example, Study
-from ..profiles import solved
-from ..typeset import examples, label, listed, matrix, number, table
+from ..profiles import SOLVED_BELOW, solved
+from ..typeset import counted, examples, listed, matrix, named, number, table
 from . import draw, write
+
+
+def code(*functions: Callable[..., Any]) -> None:
+    """The source of these functions, as the package has it now."""
+    write("```python\n" + "\n\n".join(map(inspect.getsource, functions)) + "```")
 
 
 def inputs(study: Study) -> None:
     for example in study.examples:
-        eq = example.eq
-        exponents = f"$s = {eq.s:g}$, $t_1 = {eq.t[0]:g}$, $t_2 = {eq.t[-1]:g}$" * (len(eq.t) > 1)
         write(
-            f"**Example {example.number}** {exponents}",
+            f"**Case {study.case}, Example {example.number}** {example.exponents}",
             *(matrix(name, M) for name, M in example.inputs.items()),
         )
 
@@ -41,7 +45,7 @@ def _objections(example: Example) -> list[str]:
 
 def solutions(study: Study) -> None:
     for example, row in zip(study.examples, study.solutions.itertuples(), strict=True):
-        write(f"### Example {example.number}")
+        write(f"### Case {study.case}, Example {example.number}")
         if example.printed is not None:
             seen = _objections(example)
             write(
@@ -58,62 +62,51 @@ def solutions(study: Study) -> None:
             )
 
 
-def _summary(runs: pd.DataFrame, method: str) -> str:
-    own = runs[runs.method == method].drop_duplicates("example")
-    good, bad = own[solved(own)], own[~solved(own)]
-    text = f"{label(method)} solves {examples(good.example)}"
-    if len(good):
-        text += f" (steps: {listed(good.iterations)})"
-    early = bad[bad.status == "paper-test"]
+def _summary(study: Study, stop: str, method: str) -> str:
+    own = study.runs[(study.runs.method == method) & (study.runs.stop == stop)]
+    own = own.drop_duplicates("example")
+    text = f"{named(method)} solves {examples(own.example[solved(own)], study.case)}."
+    early = own[~solved(own) & own.status.eq("paper-test")]
     if len(early):
         text += (
-            f". The printed test stops it on {examples(early.example)} while the true E is still "
-            f"{listed(map(number, early.error))}"
+            f" The test stops it on {examples(early.example, study.case)} while the true E is "
+            f"still {listed(map(number, early.error))}."
         )
-    return text + "."
+    return text
 
 
 def runs(study: Study) -> None:
-    terms = study.terms
-    titles = {
-        "residual": f"**Stopped on the true residual**, relative, at {number(terms.tol)}",
-        "paper": f"**Stopped by the printed test**, with δ = {number(terms.tol)} and "
-        f"ε = {number(terms.epsilon)}",
+    """Table 3, 5 or 7. It is HTML, as Markdown has no headings that span columns."""
+
+    def cells(E: float | str, T: float, steps: float) -> str:
+        texts = E if isinstance(E, str) else number(E, 3), number(1e3 * T), number(steps, 1)
+        return "".join(f'<td align="right">{text}</td>' for text in texts)
+
+    count, terms = len(study.methods), study.terms
+    names = "".join(f'<th colspan="3">{named(method)}</th>' for method in study.methods)
+    units = "".join(f'<th align="right">{unit}</th>' for unit in ("E", "T, ms", "Steps"))
+    rows = [f"<th></th>{names}", f"<th>Example</th>{units * count}"]
+    for heading, block in study.blocks().items():
+        rows.append(f'<th colspan="{1 + 3 * count}" align="left">{heading}</th>')
+        rows += [f"<td>{k}</td>" + "".join(cells(*cell) for cell in row) for k, row in block]
+    rules = {
+        "residual": f"**Stopped on the true residual**, relative, at {number(terms.tol)}:",
+        "paper": f"**Stopped by the printed test**, with δ = {number(terms.tol)} and ε = "
+        f"{number(terms.epsilon)}, a run counts as solved below a true relative residual of "
+        f"{number(SOLVED_BELOW, 1)}, whatever δ is:",
     }
-    for stop in study.stops:
-        own = study.runs[study.runs.stop == stop]
-        rows = [
-            (
-                r.example,
-                label(r.method),
-                number(r.printed_E, 3),
-                number(1e3 * r.printed_T),
-                number(r.printed_n_It, 1),
-                r.status,
-                number(r.error, 3) if r.iterations else "–",
-                number(1e3 * r.seconds),
-                r.iterations,
-            )
-            for r in own.itertuples()
-        ]
-        header = ["Example", "Method", "Printed E", "T, ms", "Steps", "Our status", "Our E"]
-        write(
-            titles[stop],
-            table([*header, "T, ms", "Steps"], rows, "llrrrlr"),
-            " ".join(_summary(own, method) for method in study.methods),
-        )
+    write(
+        "<table>" + "".join(f"<tr>{row}</tr>" for row in rows) + "</table>",
+        *(
+            " ".join([rules[stop], *(_summary(study, stop, method) for method in study.methods)])
+            for stop in study.stops
+        ),
+    )
 
 
 def convergence(study: Study) -> None:
-    stop = "residual" if "residual" in study.stops else study.stops[0]
-    groups = {
-        f"Example {e.number}{'' if e.X is not None else ' (no solution)'}": {
-            label(method): study.errors[e.number, method, stop] for method in study.methods
-        }
-        for e in study.examples
-    }
     draw(
-        plots.convergence(groups, "True error E"),
+        plots.convergence(study.curves(), "True error E"),
         "The true error after each step. A curve ends where its method stopped.",
     )
 
@@ -124,8 +117,8 @@ def starts(study: Study, values: Sequence[float]) -> None:
         rows = [(example, *group.status) for example, group in tried.groupby("example")]
         write(
             table(["Example", *(f"c = {c:g}" for c in values)], rows, "l"),
-            f"{label(PAIRS[study.case][0])} converges in {tried.status.eq('converged').sum()} of "
-            f"these {len(tried)} runs, all on equations that have a solution.",
+            f"{named(PAIRS[study.case][0])} converges in {tried.status.eq('converged').sum()} of "
+            f"{counted(len(tried), 'run')}, all on equations that have a solution.",
         )
     else:
         write("There is no start, or no example with a solution, to try in this run.")

@@ -1,18 +1,21 @@
 """Passages of the notebook for a reader's own matrices."""
 
+import warnings
 from collections.abc import Sequence
 
+from scipy.linalg import LinAlgWarning
+
 from ...equation import Equation
-from ...errors import NoSolutionError
+from ...errors import ConvergenceError, NoSolutionError
 from ...files.read import read_problem
 from ...iteration import Solution
 from ...methods import METHODS
-from ...solver import auto, stopping
+from ...solver import solve
 from .. import plots, typeset
 from ..measure import Terms
 from ..places import HOME
-from ..progress import say
-from ..typeset import counted, label, literal, matrix, number, table
+from ..sweep.progress import say
+from ..typeset import counted, escaped, label, literal, matrix, number, table
 from . import draw, write
 
 
@@ -49,7 +52,9 @@ def equation(
 def existence(eq: Equation, time_limit: float) -> Solution | None:
     """Say whether a solution exists, and give it if one was found."""
     try:
-        result = auto(eq, stopping(time_limit=time_limit))
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", LinAlgWarning)
+            result = solve(eq.A, eq.Q, s=eq.s, t=eq.t, sign=eq.sign, time_limit=time_limit)
     except NoSolutionError as error:
         v = error.witness.v
         write(
@@ -57,14 +62,8 @@ def existence(eq: Equation, time_limit: float) -> Solution | None:
             f"The vector v begins {literal(v[:6].round(6).tolist())}.",
         )
         return None
-    if result.status != "converged":
-        known = (
-            "With the minus sign a solution always exists" if eq.sign < 0 else "None was ruled out"
-        )
-        write(
-            f"**No solution was found.** {known}, but the search ended with the status "
-            f"'{result.status}' at the relative residual {number(result.residual)}."
-        )
+    except ConvergenceError as error:
+        write(f"**No solution was found, and none was ruled out:** {escaped(error)}.")
         return None
     which = ""
     if eq.is_monotone:
@@ -72,7 +71,10 @@ def existence(eq: Equation, time_limit: float) -> Solution | None:
     write(
         f"**A positive definite solution exists.** `solve` found one by the method "
         f"'{result.method}' in {counted(result.iterations, 'step')}, with the relative residual "
-        f"{number(result.residual)}.{which}"
+        f"{number(result.residual)}.{which}",
+        f"Its relative error is estimated at **{number(result.error)}**, from a condition number "
+        f"of about {number(result.condition)}.",
+        *(f"**Warning:** {escaped(warning.message)}." for warning in caught),
     )
     return result
 
@@ -98,6 +100,6 @@ def every_method(eq: Equation, terms: Terms) -> None:
         plots.convergence(
             {"": {name: r.history for name, r in results.items()}}, "Relative residual"
         ),
-        "The residual after each step. Doubling and continuation plot their own estimate of it "
-        "until their last step.",
+        "The residual after each step. Doubling, continuation and the square-root method plot "
+        "their own estimate of it until their last step.",
     )

@@ -1,27 +1,55 @@
 """Passages of the notebooks on random problems."""
 
 import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
 
 from .. import places, plots
-from ..profiles import Duel, Profile, solved
-from ..typeset import counted, label, listed, number, table
+from ..profiles import FEWEST, SOLVED_BELOW, Duel, Profile, solved
+from ..typeset import counted, listed, named, number, table
 from . import draw, write
 
 
-def overview(profile: Profile) -> None:
-    """The problems, the terms, and what became of each method at each size."""
-    terms, sweep = profile.terms, profile.header["sweep"]
+def conditions(profile: Profile) -> None:
+    """The problems and the terms, and whatever in them could mislead."""
+    terms, runs = profile.terms, profile.table
     counts = profile.of("auto").n.value_counts().sort_index()
     rule = "the printed test with δ =" if terms.stop == "paper" else "a relative residual of"
+    threads = runs.get("threads", pd.Series([profile.header["sweep"]["threads"]]))
+    blas = counted(int(threads.max()), "BLAS thread") if threads.notna().all() else ""
+    jobs = f", with {counted(runs.jobs.max(), 'worker')} at a time," if "jobs" in runs else ""
+    limit = f" or {terms.time_limit:g} s" if terms.time_limit else ""
+    write(
+        f"This run has {counted(counts.sum(), 'problem')}: "
+        f"{listed(f'{count} of order {n}' for n, count in counts.items())}. Every method runs on "
+        f"{blas or 'as many threads as BLAS chooses (we cannot limit this one)'}{jobs} and stops "
+        f"at {rule} {number(terms.tol)}, or else after {terms.maxiter:,} steps{limit}.",
+        terms.stop == "paper"
+        and "**The printed test can pass far from a solution,** so a run that it stops counts as "
+        f"solved only if its true relative residual is below {number(SOLVED_BELOW, 1)}. That "
+        "threshold is fixed: with a larger δ, even a sound method may solve nothing.",
+        profile.unsolvable
+        and f"**{len(profile.unsolvable)} of the {counts.sum()} problems have no solution,** as "
+        "`solve` proves. No method can succeed on them, so no curve can rise above "
+        f"{1 - len(profile.unsolvable) / counts.sum():.2f}. The verdicts leave them out.",
+        counts.sum() - len(profile.unsolvable) < FEWEST
+        and f"**Fewer than {FEWEST} solvable problems are too few for a verdict.** What follows "
+        "describes these problems alone.",
+    )
+
+
+def overview(profile: Profile) -> None:
+    """The conditions, and what became of each method at each size."""
+    conditions(profile)
     rows = []
-    for n in counts.index:
+    for n in sorted(profile.table.n.unique()):
         for method in profile.methods:
             runs = profile.of(method).query(f"n == {n}")
             low, high = runs.iterations.min(), runs.iterations.max()
             rows.append(
                 (
                     n,
-                    label(method),
+                    named(method),
                     profile.outcomes(method, n),
                     f"{low:,}" + f" to {high:,}" * int(high > low),
                     number(runs.seconds.median()),
@@ -29,29 +57,20 @@ def overview(profile: Profile) -> None:
                     number(runs.peak_mb.max()),
                 )
             )
-    write(
-        f"This run has {counts.sum()} problems: "
-        f"{listed(f'{count} of order {n}' for n, count in counts.items())}. Every method runs on "
-        f"{counted(sweep['threads'], 'thread')} and stops at {rule} {number(terms.tol)}, "
-        f"or else after {terms.maxiter:,} steps or {terms.time_limit:g} s.",
-        table(
-            ["n", "Method", "Outcome", "Steps", "Median time, s", "Median E", "Peak, MB"],
-            rows,
-            "rllr",
-        ),
-    )
+    header = ["n", "Method", "Outcome", "Steps", "Median time, s", "Median E", "Peak, MB"]
+    write(table(header, rows, "rllr"))
 
 
 def comparison(profile: Profile, measure: str) -> None:
     """The first two methods head to head."""
     if len(profile.methods) < 2:
         return
-    first, second = map(label, profile.methods[:2])
+    first, second = map(named, profile.methods[:2])
     cost = profile.cost(measure, profile.methods[:2])
     duel, both = Duel.of(cost), cost[np.isfinite(cost).all(axis=1)]
     noun = plots.MEASURES[measure]
     text = (
-        f"{first} has the lower {noun} on **{duel.wins}** of the {duel.total} problems, and "
+        f"{first} has the lower {noun} on **{duel.wins}** of {counted(duel.total, 'problem')}, and "
         f"{second} on **{duel.losses}**; a solved problem beats an unsolved one, and values "
         "within 1% are a tie."
     )
@@ -71,9 +90,9 @@ CAPTIONS = {
 }
 
 
-def figure(profile: Profile, measure: str) -> None:
-    """Save and show one of the paper's six figures."""
-    draw(plots.save_figure(profile, measure, places.out() / "figures"), CAPTIONS[measure])
+def figure(profile: Profile, measure: str, drawn: Figure | None = None) -> None:
+    """Save and show one of the paper's six figures: the one `drawn`, if it is given."""
+    draw(plots.save_figure(profile, measure, places.out() / "figures", drawn), CAPTIONS[measure])
     comparison(profile, measure)
 
 

@@ -13,8 +13,10 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from ..places import INSTALLED, PACKAGE
-from ..progress import relayed
+from ..replication.places import INSTALLED, PACKAGE
+from ..replication.sweep.progress import relayed
+
+LONGEST_SOCKET = 80  # characters in its folder; the system allows about 104 for the whole path
 
 
 def _tidy(notebook: Any) -> None:
@@ -28,7 +30,7 @@ def _tidy(notebook: Any) -> None:
         cell.metadata = {"tags": tags} if (tags := cell.metadata.get("tags")) else {}
 
 
-def execute(source: Path, parameters: dict[str, Any]) -> str:
+def execute(source: Path, parameters: dict[str, Any], variables: dict[str, str]) -> str:
     """The executed notebook, as text. A failure raises RuntimeError and names its cell."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     notebook = nbformat.read(source, 4)
@@ -36,7 +38,7 @@ def execute(source: Path, parameters: dict[str, Any]) -> str:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
     # The kernel must import this nmesolve, whatever the working directory holds.
-    environment = dict(os.environ)
+    environment = os.environ | variables
     if INSTALLED:
         environment["PYTHONSAFEPATH"] = "1"
     else:
@@ -46,10 +48,10 @@ def execute(source: Path, parameters: dict[str, Any]) -> str:
     with tempfile.TemporaryDirectory() as folder, relayed() as channel:
 
         class OwnKernel(AsyncKernelManager):
-            """Blind to installed kernels, so it runs sys.executable; on files, not ports."""
+            """Blind to installed kernels, so it runs sys.executable; on files if it can."""
 
             def __init__(self, **options: Any) -> None:
-                if sys.platform != "win32":
+                if sys.platform != "win32" and len(os.fsencode(folder)) <= LONGEST_SOCKET:
                     options |= {"transport": "ipc", "ip": f"{folder}/kernel"}
                 super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
 

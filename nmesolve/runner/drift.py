@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import tables
+from ..replication import tables
 
-REPORTED = {"seconds", "peak_mb", "host", "evidence"}  # never compared
+REPORTED = {"seconds", "peak_mb", "host", "jobs", "threads", "evidence"}  # never compared
 ROUNDING = {"residual", "error", "distance"}
 KEYS = (
     "problem",
@@ -27,6 +27,9 @@ KEYS = (
     "theorem",
     "pseudocode",
     "factor",
+    "entry",
+    "choice",
+    "value",
 )
 FAILURES = {"diverged", "breakdown", "stagnated", "iteration-limit"}
 
@@ -34,8 +37,12 @@ FAILURES = {"diverged", "breakdown", "stagnated", "iteration-limit"}
 def _agrees(column: str, fresh: dict[str, Any], stored: dict[str, Any]) -> bool:
     new, old = fresh[column], stored[column]
     statuses = {fresh.get("status"), stored.get("status")}
-    if column in REPORTED or (column == "verdict" and stored["timed"]):
+    if column in REPORTED or column.endswith("_seconds"):
         return True
+    if column in ("verdict", "firmness", "depends_on", "turns") and stored["timed"]:
+        return True
+    if column == "regenerated":  # a diverging run amplifies rounding, but far less than this
+        return abs(new - old) <= 0.01 * stored["unit"] + 2e-12
     if "time-limit" in statuses and column in {*ROUNDING, "status", "iterations"}:
         return True
     if statuses <= FAILURES and column in ROUNDING:
@@ -56,6 +63,11 @@ def _agrees(column: str, fresh: dict[str, Any], stored: dict[str, Any]) -> bool:
     return bool(np.isclose(new, old, rtol=1e-10, atol=0 if column == "printed_E" else 1e-12))
 
 
+def row_differences(fresh: dict[str, Any], stored: dict[str, Any]) -> list[str]:
+    """The columns in which a row has drifted."""
+    return [column for column in stored if not _agrees(column, fresh, stored)]
+
+
 def differences(results: Path, reference: Path) -> Iterator[str]:
     """A line for each value that has drifted."""
     names = sorted(path.stem for path in reference.glob("*.csv"))
@@ -72,9 +84,8 @@ def differences(results: Path, reference: Path) -> Iterator[str]:
         pairs = zip(fresh.to_dict("records"), stored.to_dict("records"), strict=True)
         for line, (new, old) in enumerate(pairs, 2):
             where = ", ".join(f"{key} {old[key]}" for key in KEYS if key in old)
-            for column in stored.columns:
-                if not _agrees(column, new, old):
-                    yield (
-                        f"{name}.csv line {line} ({where}): {column} is {new[column]}, "
-                        f"but the reference has {old[column]}"
-                    )
+            for column in row_differences(new, old):
+                yield (
+                    f"{name}.csv line {line} ({where}): {column} is {new[column]}, "
+                    f"but the reference has {old[column]}"
+                )

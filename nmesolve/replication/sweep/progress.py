@@ -9,13 +9,21 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 CHANNEL = "NMESOLVE_PROGRESS"
+_SHOWN: set[str] = set()
 
 
 def say(text: str) -> None:
-    """Send a line to the runner, or without one (as in JupyterLab) to standard error."""
+    """Send a line to the runner. In JupyterLab each cell keeps one line, which this replaces."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
     if channel := os.environ.get(CHANNEL):
         with suppress(OSError), open(channel, "a", encoding="utf-8") as file:
             print(text, file=file)
+    elif shell:
+        from IPython.display import display
+
+        line = f"progress-{os.getpid()}-{shell.execution_count}"
+        display({"text/plain": text}, raw=True, display_id=line, update=line in _SHOWN)
+        _SHOWN.add(line)
     else:
         print(text, file=sys.stderr, flush=True)
 

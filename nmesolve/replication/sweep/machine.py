@@ -13,13 +13,14 @@ import numpy
 import scipy.linalg
 from threadpoolctl import threadpool_info
 
-from .places import PACKAGE
+from ..places import PACKAGE
 
 SOLVER_CODE = (
+    "automatic.py",
     "equation.py",
     "iteration.py",
     "linalg.py",
-    "solver.py",
+    "referee.py",
     "witness.py",
     "methods/*.py",
     "replication/generators.py",
@@ -43,7 +44,7 @@ def _statements(path: Path) -> str:
 
 def _cpu() -> str:
     info = Path("/proc/cpuinfo")
-    for line in info.read_text().splitlines() if info.exists() else []:
+    for line in info.read_text(encoding="utf-8").splitlines() if info.exists() else []:
         if line.startswith("model name"):
             return line.partition(":")[2].strip()
     return platform.processor() or platform.machine()

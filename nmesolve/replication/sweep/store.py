@@ -9,10 +9,18 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ..measure import Record
 from .machine import digest
-from .measure import Record
 
 FORMAT = 1
+
+
+def check_format(path: Path, header: dict[str, Any]) -> None:
+    if header.get("format") != FORMAT:
+        raise ValueError(
+            f"{path} has format {header.get('format')}, and this release reads format {FORMAT}: "
+            "open it with a newer nmesolve"
+        )
 
 
 def read(path: Path) -> tuple[dict[str, Any], dict[tuple[int, str], Record]]:
@@ -25,11 +33,7 @@ def read(path: Path) -> tuple[dict[str, Any], dict[tuple[int, str], Record]]:
         except ValueError:
             continue
         if isinstance(entry, dict) and "format" in entry:
-            header = entry
-            if header["format"] != FORMAT:
-                raise ValueError(
-                    f"{path} has format {header['format']}, and this release reads format {FORMAT}"
-                )
+            check_format(path, header := entry)
         elif isinstance(entry, dict) and header:
             records[entry["problem"], entry["method"]] = entry
     return header, records

@@ -4,18 +4,20 @@ import json
 import math
 import sys
 import time
+import warnings
 from argparse import Namespace
 from typing import Any
 
 import numpy as np
+from scipy.linalg import LinAlgWarning
 
 from ..equation import Equation
 from ..errors import ConvergenceError, NoSolutionError
+from ..files.read import read_problem
+from ..files.write import check_destination, write_matrix
 from ..iteration import Callback, Solution
 from ..linalg import Matrix
 from ..solver import solve
-from .read import read_problem
-from .write import check_destination, write_matrix
 
 BAD_INPUT, NO_SOLUTION, NO_CONVERGENCE = 2, 3, 4
 
@@ -39,12 +41,16 @@ def _parts(name: str, value: Any) -> dict[str, Any]:
     return {name: array.real.tolist(), **imaginary}
 
 
+def _finite(x: float) -> float | None:
+    return x if math.isfinite(x) else None
+
+
 def _summary(result: Solution) -> dict[str, Any]:
     return {
         "status": result.status,
         "method": result.method,
         "iterations": result.iterations,
-        "residual": result.residual if math.isfinite(result.residual) else None,
+        "residual": _finite(result.residual),
     }
 
 
@@ -68,10 +74,13 @@ def solve_files(options: Namespace) -> int:
     if problem.unused:
         show("Not used", ", ".join(problem.unused))
     del eq
-    limits = {key: getattr(options, key) for key in ("method", "tol", "maxiter", "time_limit")}
+    names = ("method", "tol", "maxiter", "time_limit", "which")
+    limits = {name: getattr(options, name) for name in names}
     code = 0
     try:
-        result = solve(problem.A, problem.Q, **equation, **limits, callback=_progress())
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", LinAlgWarning)
+            result = solve(problem.A, problem.Q, **equation, **limits, callback=_progress())
     except NoSolutionError as error:
         witness = {k: v for item in vars(error.witness).items() for k, v in _parts(*item).items()}
         code = NO_SOLUTION
@@ -86,12 +95,18 @@ def solve_files(options: Namespace) -> int:
         show("Method", result.method)
         show("Steps", result.iterations)
         show("Residual", f"{result.residual:.1e} (relative)")
+        show("Error", f"{result.error:.1e} (relative, estimated)")
+        show("Condition", f"{result.condition:.1e}")
         with np.printoptions(precision=8, threshold=64, linewidth=120):
             show("X", np.array2string(result.X, prefix=" " * 10))
         if options.out:
             show("Written", options.out)
         if options.json:
-            report |= _summary(result) | _parts("X", result.X)
+            estimates = {"error": _finite(result.error), "condition": _finite(result.condition)}
+            report |= _summary(result) | estimates | _parts("X", result.X)
+        for warning in caught:
+            report["warning"] = str(warning.message)
+            print(f"nmesolve: warning: {warning.message}", file=sys.stderr)
     if options.json:
         print(json.dumps(report))
     if code:

@@ -8,15 +8,15 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NoReturn
 
-from . import __version__
-from .files.command import BAD_INPUT, solve_files
-from .methods import METHODS
+from .. import __version__
+from ..methods import METHODS
+from .solve import BAD_INPUT, solve_files
 
 FAILED, INTERRUPTED = 1, 130
 BUILDS = {
     "reproduce": "rebuild the whole replication and compare it with the reference",
     "build": "rebuild the notebooks that are out of date, or only those named",
-    "redraw": "draw the six figures at the paper's sizes from the stored results",
+    "redraw": "draw the figures of a stored run, by default ours at the paper's sizes",
     "reference": "rewrite the committed results (in a checkout)",
     "clean": "delete what was built, saved solves included",
 }
@@ -51,6 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--t", type=exponent, nargs="+", default=[1], help="one, or one for each term (default: 1)")
     add("--sign", choices=["plus", "minus"], default="plus", help="default: plus")
     add("--method", default="auto", help=f"auto (default), {', '.join(METHODS)}")
+    add("--which", choices=["maximal", "minimal"], help="insist on that solution")
     add("--tol", type=float, help="the relative residual to reach (default: rounding level)")
     add("--maxiter", type=int, help="the most steps (default: 10000)")
     add("--time-limit", type=float, metavar="SECONDS", help="default: none")
@@ -63,6 +64,9 @@ def _parser() -> argparse.ArgumentParser:
             add("--scale", choices=["default", "paper"], default="default", help="problem sizes")
             add("--params", default="", help='other parameters, as in "tol=1e-8 sizes=[5,20]"')
             add("--scheduler", metavar="ADDRESS", help="run the sweeps on this Dask cluster")
+            add("--jobs", default="", metavar="N", help="worker processes (default: the cores)")
+        if name == "redraw":
+            add("--from", dest="stored", metavar="DIR", help="an output root, or its results")
         if name == "build":
             add("notebooks", nargs="*", metavar="NOTEBOOK", help="a notebook's stem")
     return parser
@@ -76,7 +80,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = _parser().parse_args(arguments)
         if options.command == "solve":
             return solve_files(options)
-        from .replication.runner.commands import run_command
+        from .build import run_command
 
         run_command(**vars(options))
         return 0

@@ -6,8 +6,9 @@ papermill itself only warns of an unknown name, and passes on any type.
 import ast
 import json
 import math
+import operator
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +16,52 @@ _QUOTED = r"\"[^\"]*\"|'[^']*'"
 _SETTING = re.compile(rf"\s*([\w-]+)=({_QUOTED}|\[(?:{_QUOTED}|[^\]])*\]|\{{[^}}]*\}}|\S*)(?=\s|$)")
 
 
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: operator.add,
+    ast.Sub: operator.sub,
+    ast.Mult: operator.mul,
+    ast.Div: operator.truediv,
+    ast.Pow: math.pow,
+    ast.USub: operator.neg,
+}
+
+
+class Code(str):
+    """The source of a default that only running the notebook can work out."""
+
+
+def _value(node: Any) -> Any:
+    """A literal, or arithmetic on numbers. Nothing is run."""
+    if isinstance(node, ast.List):
+        return list(map(_value, node.elts))
+    if isinstance(node, ast.BinOp | ast.UnaryOp) and type(node.op) in _OPERATORS:
+        sides = [node.operand] if isinstance(node, ast.UnaryOp) else [node.left, node.right]
+        numbers = list(map(_value, sides))
+        if all(type(x) in (int, float) for x in numbers):
+            return _OPERATORS[type(node.op)](*numbers)
+    return ast.literal_eval(node)
+
+
 def assignments(code: str) -> dict[str, Any]:
     """The values that a parameters cell assigns."""
-    return {
-        ast.unparse(node.targets[0]): ast.literal_eval(node.value)
-        for node in ast.parse(code).body
-        if isinstance(node, ast.Assign)
-    }
+    found = {}
+    for node in ast.parse(code).body:
+        if isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
+            name = ast.unparse(node.targets[0] if isinstance(node, ast.Assign) else node.target)
+            try:
+                found[name] = _value(node.value)
+            except (ValueError, TypeError, ArithmeticError):
+                found[name] = Code(ast.unparse(node.value))
+    return found
 
 
 def defaults(notebook: Path) -> dict[str, Any]:
     cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
     (cell,) = (cell for cell in cells if "parameters" in cell["metadata"].get("tags", []))
-    return assignments("".join(cell["source"]))
+    try:
+        return assignments("".join(cell["source"]))
+    except SyntaxError as error:
+        raise ValueError(f"the parameters cell of {notebook.name} is not Python: {error}") from None
 
 
 def split(text: str) -> dict[str, str]:
@@ -39,9 +73,11 @@ def split(text: str) -> dict[str, str]:
 
 def read(text: str, like: Any) -> Any:
     """The value of a text, for a parameter whose default is `like`. Words need no quotes."""
+    if isinstance(like, Code):
+        like = [None] if text.startswith("[") else None
     if isinstance(like, list):
         items = (
-            re.findall(rf"{_QUOTED}|[^,\s]+", text[1:-1])
+            re.findall(rf"{_QUOTED}|[^,\s]+(?: / [^,\s]+)?", text[1:-1])
             if text[:1] + text[-1:] == "[]"
             else [text]
         )
@@ -49,8 +85,8 @@ def read(text: str, like: Any) -> Any:
     if isinstance(like, str):
         return text[1:-1] if re.fullmatch(_QUOTED, text) else text
     try:
-        return ast.literal_eval(text)
-    except (ValueError, SyntaxError, TypeError):
+        return _value(ast.parse(text, mode="eval").body)
+    except (ValueError, SyntaxError, TypeError, ArithmeticError):
         return text
 
 
@@ -62,6 +98,8 @@ def _kind(like: Any) -> str:
 
 
 def _fits(value: Any, like: Any) -> bool:
+    if isinstance(like, Code):
+        return True
     if isinstance(like, list):
         return isinstance(value, list) and all(_fits(x, like[0] if like else "") for x in value)
     if isinstance(like, dict):
@@ -91,10 +129,21 @@ def checked(name: str, value: Any, valid: dict[str, Any]) -> Any:
     return float(value) if isinstance(valid[name], float) else value
 
 
-def check_injected(cells: Sequence[str]) -> None:
-    """Given the cells run so far, check the one that papermill adds against the one before it."""
-    if len(cells) >= 3 and cells[-2].startswith("# Parameters\n"):
-        valid, given = assignments(cells[-3]), assignments(cells[-2])
-        check_names(given, valid)
-        for name, value in given.items():
-            checked(name, value, valid)
+def injected(cells: Sequence[str]) -> dict[str, Any]:
+    """Given the cells run so far, the values in the one that papermill adds, read and checked.
+
+    papermill's own command passes "[5,10]" and "1e-8" on as text.
+    """
+    if len(cells) < 3 or not cells[-2].startswith("# Parameters\n"):
+        return {}
+    valid, given = assignments(cells[-3]), assignments(cells[-2])
+    check_names(given, valid)
+
+    def value(x: Any, like: Any) -> Any:
+        if isinstance(x, list) and isinstance(like, list) and like:
+            return [value(item, like[0]) for item in x]
+        if isinstance(x, str) and not isinstance(like, str):
+            return read(x, like)
+        return [x] if isinstance(like, list) and not isinstance(x, list) else x
+
+    return {name: checked(name, value(x, valid[name]), valid) for name, x in given.items()}

@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import numpy as np
 import scipy.linalg as sla
 
-from .equation import Equation
-from .linalg import Matrix, adjoint, gram, is_definite, mul, norm, power
+from ..equation import Equation
+from ..linalg import Matrix, adjoint, gram, is_definite, mul, norm, power
 
 
 def factors(eq: Equation, X: Matrix) -> tuple[Matrix, list[Matrix]]:
@@ -62,3 +62,12 @@ def theorem4(A: Matrix, alpha: float) -> bool:
         and alpha * math.sqrt(alpha - 1) < sigma[-1]
         and sigma[0] < math.sqrt(2 * alpha) * (alpha - 1)
     )
+
+
+def generator_work(pseudocode: int) -> float:
+    """The flops, over n³, of a pseudocode's QR factorisations and products; roots are left out.
+
+    A QR factorisation of order m with its orthogonal factor takes 8m³/3, and a product 2n³.
+    """
+    orders, products = {1: ([2], 2), 2: ([3], 3), 3: ([1, 1], 2)}[pseudocode]
+    return sum(8 * m**3 / 3 for m in orders) + 2 * products

@@ -1,0 +1,135 @@
+"""The record of what made each result. It is written with the result, whoever runs the notebook.
+
+provenance.json has an entry for each notebook: its parameters, the software and machine, and the
+hash of each file that this made. The top level repeats what all entries share.
+"""
+
+import hashlib
+import json
+import subprocess
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_info
+
+from .. import __version__
+from ..files.write import write_text
+from .catalogue import NOTEBOOKS, source
+from .parameters import defaults
+from .places import HOME, INSTALLED, PACKAGE, REFERENCE
+from .sweep.machine import digest, fingerprint
+from .sweep.store import FORMAT, check_format
+
+Entry = dict[str, Any]
+SHARED = ("commit", "modified", "versions", "machine", "default_threads")
+LIBRARIES = ("numpy", "scipy", "pandas", "matplotlib", "papermill", "nbconvert", "ipykernel")
+
+
+@cache
+def commit() -> tuple[str | None, bool]:
+    """The commit, if it is known, and whether tracked files differ from it."""
+    with suppress(OSError, KeyError, ImportError, subprocess.CalledProcessError):
+        if INSTALLED:
+            origin = metadata.distribution("nmesolve").read_text("direct_url.json")
+            return json.loads(origin or "{}")["vcs_info"]["commit_id"], False
+        if (HOME / ".git").exists():
+            head, changes = (
+                subprocess.check_output(
+                    ["git", *words], cwd=HOME, encoding="utf-8", stderr=subprocess.DEVNULL
+                )
+                for words in (["rev-parse", "HEAD"], ["status", "--porcelain", "-uno"])
+            )
+            return head.strip(), bool(changes)
+    return None, False
+
+
+def content(path: Path) -> str | None:
+    """A file's hash, if it exists."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@cache
+def software() -> Entry:
+    """What a result made now is made with."""
+    return {
+        "commit": commit()[0],
+        "modified": commit()[1],
+        "code": digest([content(path) for path in sorted(PACKAGE.rglob("*.py"))]),
+        "versions": {"nmesolve": __version__} | {n: metadata.version(n) for n in LIBRARIES},
+        "machine": fingerprint(),
+        "default_threads": max((pool["num_threads"] for pool in threadpool_info()), default=None),
+    }
+
+
+def load(folder: Path) -> dict[str, Entry]:
+    """Each notebook's entry. One that names no software of its own has that of the top level."""
+    path = folder / "provenance.json"
+    if not path.exists():
+        return {}
+    record = json.loads(path.read_text(encoding="utf-8"))
+    check_format(path, record)
+    shared = {key: record.get(key) for key in SHARED}
+    return {stem: shared | entry for stem, entry in record["notebooks"].items()}
+
+
+def write(folder: Path, entries: dict[str, Entry]) -> None:
+    def shared(key: str) -> Any:
+        values = [entry[key] for entry in entries.values()]
+        return values[0] if values and values.count(values[0]) == len(values) else None
+
+    record = {"format": FORMAT, **{key: shared(key) for key in SHARED}}
+    record["notebooks"] = dict(sorted(entries.items()))
+    write_text(folder / "provenance.json", json.dumps(record, indent=1) + "\n")
+
+
+def _plain(value: Any) -> Any:
+    """The value as JSON would give it back, with a function as its name."""
+
+    def other(x: Any) -> Any:
+        return x.tolist() if hasattr(x, "tolist") else getattr(x, "__name__", None) or repr(x)
+
+    return json.loads(json.dumps(value, default=other, skipkeys=True))
+
+
+def entry(stem: str, values: dict[str, Any] | None) -> Entry:
+    """For a run with these parameters, if they are known. A change is one from the reference,
+    as in JupyterLab the notebook's own defaults are what a reader edits."""
+    usual = load(REFERENCE).get(stem, {}).get("parameters", {})
+    usual, values = _plain(defaults(source(stem))) | usual, _plain(values)
+    changed = values and {name: x for name, x in values.items() if x != usual.get(name)}
+    return {"parameters": values, "changed": changed, **_plain(software()), "files": {}}
+
+
+def note(path: Path, **facts: Any) -> None:
+    """Record that this process made the result, with the parameters that its notebook now has."""
+    for stem in (stem for stem, notebook in NOTEBOOKS.items() if path.name in notebook.files):
+        shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+        names = shell.user_ns if shell else {}
+        values = {name: names[name] for name in defaults(source(stem)) if name in names}
+        entries, new = load(path.parent), entry(stem, values or None)
+        old = entries.get(stem, {})
+        if "files" in old and all(old.get(key) == new[key] for key in new if key != "files"):
+            new = {key: value for key, value in old.items() if key != "seconds"}
+        new["files"][path.name] = content(path)
+        write(path.parent, entries | {stem: new | facts})
+
+
+def unrecorded(folder: Path, stems: Iterable[str]) -> list[str]:
+    """The results of these notebooks that their entries do not vouch for."""
+    entries = load(folder)
+    return [
+        name
+        for stem in stems
+        for name in NOTEBOOKS[stem].files
+        if (folder / name).exists()
+        and (own := entries.get(stem, {"files": {}}).get("files")) is not None
+        and own.get(name) != content(folder / name)
+    ]

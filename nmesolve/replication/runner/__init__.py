@@ -1,1 +1,0 @@
-"""Running the notebooks: what is out of date, parameters, pages, provenance and drift."""

@@ -1,0 +1,1 @@
+"""Running the notebooks: what is out of date, their pages, and drift from the reference."""
