@@ -8,4 +8,5 @@ def out(tmp_path, monkeypatch):
     """An output root of the test's own, so that no test touches the checkout's results."""
     monkeypatch.setenv(places.OUT_VARIABLE, str(tmp_path / "out"))
     monkeypatch.setenv(places.SCHEDULER_VARIABLE, "")
+    monkeypatch.setenv(places.JOBS_VARIABLE, "1")
     return tmp_path / "out"

@@ -1,6 +1,9 @@
 """`nmesolve solve`."""
 
 import json
+import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -9,6 +12,7 @@ import scipy.io
 from nmesolve import read_matrix, solve
 from nmesolve.cli import main
 from nmesolve.files import write
+from nmesolve.replication.places import HOME
 
 A = np.array([[0.2, -0.1], [0.05, 0.15]])
 Q = np.array([[2.0, 0.5], [0.5, 1.0]])
@@ -94,7 +98,47 @@ def test_a_failed_write_leaves_the_old_file(run, tmp_path, monkeypatch):
         file.write(b"0.")
         raise OSError("No space left on device")
 
-    (tmp_path / "X.csv").write_text("old")
+    (tmp_path / "X.csv").write_text("old", encoding="utf-8")
     monkeypatch.setitem(write.WRITERS, ".csv", full)
     assert run("a.csv --out X.csv")[0] == 1
-    assert [path.read_text() for path in tmp_path.glob("*X.csv*")] == ["old"]
+    assert [path.read_text(encoding="utf-8") for path in tmp_path.glob("*X.csv*")] == ["old"]
+
+
+def test_the_estimate_and_the_minimal_solution(run, tmp_path):
+    (tmp_path / "x.txt").write_bytes(b"0.4")
+    report = json.loads(run("x.txt --which minimal --json")[1])
+    assert abs(report["X"][0][0] - 0.2) <= report["error"] < 1e-13
+    assert 1 < report["condition"] < 10
+    (tmp_path / "hard.m").write_bytes(b"A = [1 -4; 0 1]; Q = [6 -4; -4 6];")
+    code, out, err = run("hard.m")
+    assert (code, "relative, estimated" in out, "warning: X may be inaccurate" in err) == (
+        0,
+        True,
+        True,
+    )
+
+
+def command(line, **streams):
+    words = [sys.executable, "-m", "nmesolve", "solve", *line.split()]
+    environment = os.environ | {"PYTHONPATH": str(HOME)}
+    return subprocess.run(words, env=environment, stderr=subprocess.PIPE, check=False, **streams)
+
+
+@pytest.mark.usefixtures("run")
+def test_between_two_pipes(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)  # as `head` does
+    done = command("- --out X.npy", input=(tmp_path / "both.mat").read_bytes(), stdout=writer)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert np.array_equal(np.load("X.npy"), solve(A, Q).X)
+
+
+def test_output_keeps_permissions_and_spares_a_read_only_file(run, tmp_path):
+    (path := tmp_path / "X.csv").touch(0o600)
+    assert run("a.csv --out X.csv")[0] == 0
+    assert (path.stat().st_mode & 0o777, read_matrix(path).shape) == (0o600, (2, 2))
+    path.chmod(0o444)
+    before = path.read_bytes()
+    code, _, err = run("both.mat --out X.csv")
+    assert (code, "read-only" in err, path.read_bytes()) == (2, True, before)

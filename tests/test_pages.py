@@ -6,56 +6,82 @@ import re
 import shutil
 import subprocess
 
+import nbformat
 import pytest
 
-from nmesolve.replication.runner.catalogue import NOTEBOOKS, rendered, source
-from nmesolve.replication.runner.pages import write_pages
+from nmesolve.replication.catalogue import NOTEBOOKS, rendered, source
+from nmesolve.runner.pages import write_pages
 
-CHROMIUM = next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
+CHROMIUM = next(filter(None, map(shutil.which, BROWSERS)), None)
+needs_browser = pytest.mark.skipif(
+    not CHROMIUM and not os.environ.get("CI"), reason="no Chromium, so the pages were not checked"
 )
+# Chromium's window is never as narrow as a phone, so each page is put in a frame of that width.
 PROBE = """<script>addEventListener("load", () => {
-  const all = selector => [...document.querySelectorAll(selector)];
-  const seen = {
-    equations: all("math").map(e => e.getBoundingClientRect().height),
-    images: all("img").map(e => e.naturalWidth),
-    overflow: document.documentElement.scrollWidth - innerWidth,
-    links: all("a").map(e => e.getAttribute("href")),
-  };
-  all("details, pre, script").forEach(e => e.remove());
-  seen.tex = /[$\\\\]/.test(document.body.textContent);
+  const seen = [...document.querySelectorAll("iframe")].map(frame => {
+    const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
+    const links = all("a").map(e => e.getAttribute("href"));
+    all("details").forEach(e => e.open = true);
+    const faults = [
+      page.documentElement.scrollWidth > page.documentElement.clientWidth && "overflow",
+      all("img").some(e => !e.naturalWidth) && "image",
+      all("math").some(e => !e.getBoundingClientRect().height) && "mathematics",
+      all("code.tex").length && "mathematics",
+    ];
+    all("details, pre, style").forEach(e => e.remove());
+    faults.push(/[$\\\\]/.test(page.body.textContent) && "mathematics");
+    return {name: frame.name, links, faults: faults.filter(Boolean)};
+  });
   document.body.textContent = "SEEN" + JSON.stringify(seen) + "SEEN";
 })</script>"""
 
 
-@pytest.fixture(scope="module")
-def pages(tmp_path_factory):
-    out = tmp_path_factory.mktemp("pages")
+def faults(out, width):
+    """What is wrong with the pages in this output root, as (page, fault)."""
+    pages, frames = sorted(rendered(out, "").glob("*.html")), ""
+    for path in pages:
+        html = path.read_text(encoding="utf-8")
+        assert not re.search(r"<script|<link|@import|url\(|src=\"(?!data:)", html)
+        quoted = html.replace("&", "&amp;").replace('"', "&quot;")
+        frames += f'<iframe name="{path.stem}" width="{width}" srcdoc="{quoted}"></iframe>'
+    (out / "probe.html").write_text(f'<meta charset="utf-8">{frames}{PROBE}', encoding="utf-8")
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --hide-scrollbars --dump-dom"
+    )
+    command = [CHROMIUM, *flags.split(), "--host-resolver-rules=MAP * ~NOTFOUND"]
+    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    command += [f"--user-data-dir={out / 'profile'}", (out / "probe.html").as_uri()]
+    dom = subprocess.run(command, capture_output=True, timeout=300, check=True).stdout.decode()
+    seen, names = json.loads(dom.split("SEEN")[1]), {path.name for path in pages}
+    assert len(seen) == len(pages)
+    found = {(page["name"], fault) for page in seen for fault in page["faults"]}
+    return found | {(page["name"], "link") for page in seen if set(page["links"]) != names}
+
+
+@needs_browser
+@pytest.mark.parametrize("width", [1280, 390])
+def test_every_page_shows_offline(out, width):
     rendered(out, "").mkdir(parents=True)
     for stem in NOTEBOOKS:
         shutil.copy(source(stem), rendered(out, ""))
     write_pages(out, sorted(NOTEBOOKS))
-    return rendered(out, "")
+    assert faults(out, width) == set()
 
 
-@pytest.mark.skipif(not CHROMIUM and not os.environ.get("CI"), reason="Chromium is not installed")
-@pytest.mark.parametrize("stem", ["index", *NOTEBOOKS])
-def test_page_shows_offline(pages, tmp_path, stem):
-    html = (pages / f"{stem}.html").read_text()
-    assert not re.search(r"<script|<link|@import|url\(|src=\"(?!data:)", html)
-    (tmp_path / "page.html").write_text(html + PROBE)
-    flags = (
-        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-        "--disable-component-update --disable-sync --window-size=1100,900 --dump-dom"
-    )
-    command = [CHROMIUM, *flags.split(), "--host-resolver-rules=MAP * ~NOTFOUND"]
-    command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    command += [f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "page.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    seen = json.loads(dom.split("SEEN")[1])
-    assert seen["equations"] or stem == "index"
-    assert all(height > 0 for height in seen["equations"])
-    assert all(seen["images"])
-    assert not seen["tex"]
-    assert seen["overflow"] <= 0
-    assert set(seen["links"]) == {path.name for path in pages.glob("*.html")}
+@needs_browser
+def test_the_probe_sees_each_fault_and_a_slip_in_tex_is_shown_as_typed(out):
+    rendered(out, "").mkdir(parents=True)
+    texts = {
+        "wide": '<div style="width: 900px">wide</div>',
+        "linked": "[gone](gone.ipynb)",
+        "slip": r"$\frac{1}{2} \left( x^$",
+    }
+    for stem, text in texts.items():
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)])
+        notebook.cells.insert(0, nbformat.v4.new_markdown_cell("# Title"))
+        nbformat.write(notebook, rendered(out, f"{stem}.ipynb"))
+    write_pages(out, list(texts))
+    assert faults(out, 390) == {("wide", "overflow"), ("linked", "link"), ("slip", "mathematics")}
+    assert r"\left( x^</code>" in rendered(out, "slip.html").read_text(encoding="utf-8")

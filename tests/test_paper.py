@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 from oracles import fifty_digits, numerical_radius, power
 
-from nmesolve import existence, read_matrix, solve
+from nmesolve import read_matrix, solve
 from nmesolve.equation import Equation
-from nmesolve.replication import checks, tables
+from nmesolve.replication import checks, tables, theorems
+from nmesolve.replication.catalogue import source
 from nmesolve.replication.examples import SOLUTION_TABLES, Study, load_examples
 from nmesolve.replication.generators import Population, theorem4_interval
 from nmesolve.replication.measure import Terms
 from nmesolve.replication.places import HOME, REFERENCE
-from nmesolve.replication.runner.catalogue import source
 
 SOLVABLE = [(1, 1), (1, 3), (1, 4), (2, 1), (2, 2), (2, 3), (2, 4), (3, 1)]
 
@@ -35,7 +35,7 @@ def test_the_sample_agrees_with_fifty_digits():
 
 
 def test_the_applications_agree_with_fifty_digits():
-    cells = json.loads(source("08_beyond_the_paper").read_text())["cells"]
+    cells = json.loads(source("08_beyond_the_paper").read_text(encoding="utf-8"))["cells"]
     code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
     names = {}
     exec("\n".join(code[:2] + code[-2:]), names)
@@ -92,7 +92,7 @@ def test_problems_depend_on_seed_case_and_index_alone():
 def test_theorems_3_and_4(alpha):
     low, high = theorem4_interval(alpha)
     (A,) = Population(2, alpha=alpha).problem(0, 6).A
-    for theorem in (existence.theorem3, existence.theorem4):
+    for theorem in (theorems.theorem3, theorems.theorem4):
         assert theorem(A, alpha)
         assert not theorem(np.diag([0.999 * low, (low + high) / 2]), alpha)
         assert not theorem(np.diag([1.001 * high, (low + high) / 2]), alpha)
@@ -102,8 +102,8 @@ def test_theorems_1_and_2():
     found = checks.counterexamples()
     assert found.hypotheses.all()
     assert found.found.tolist() == ["two solutions"] * 2 + ["unsolvable"] * 4
-    assert not existence.theorem2(Equation.of(10), np.eye(1), 10 * np.eye(1))
+    assert not theorems.theorem2(Equation.of(10), np.eye(1), 10 * np.eye(1))
     example = load_examples(3)[1]
-    L, N = existence.factors(example.eq, example.X)
-    assert existence.theorem1(example.eq, L, N)
-    assert not existence.theorem1(example.eq, 1.01 * L, N)
+    L, N = theorems.factors(example.eq, example.X)
+    assert theorems.theorem1(example.eq, L, N)
+    assert not theorems.theorem1(example.eq, 1.01 * L, N)

@@ -10,35 +10,44 @@ import yaml
 from packaging.requirements import Requirement
 
 from nmesolve import __version__
-from nmesolve.replication import tables
+from nmesolve.replication import provenance, tables
+from nmesolve.replication.catalogue import NOTEBOOKS, source
+from nmesolve.replication.parameters import defaults
 from nmesolve.replication.places import HOME, PAPER_SCALE, REFERENCE
-from nmesolve.replication.runner import provenance
-from nmesolve.replication.runner.build import settings
-from nmesolve.replication.runner.catalogue import NOTEBOOKS, source
-from nmesolve.replication.runner.parameters import defaults
+from nmesolve.runner.build import settings
 
 DOCS = [HOME / "README.md", *sorted(HOME.glob("docs/*.md"))]
 
 
 def test_pins_environment_and_makefile_agree_with_pyproject():
-    project = tomllib.loads((HOME / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((HOME / "pyproject.toml").read_text(encoding="utf-8"))["project"]
     groups = {"base": project["dependencies"], **project["optional-dependencies"]}
     groups = {name: [Requirement(line) for line in lines] for name, lines in groups.items()}
-    pins = dict(re.findall(r"^([\w.-]+)==(\S+)", (HOME / "requirements.txt").read_text(), re.M))
-    makefile = (HOME / "Makefile").read_text().replace("\\\n", "")
+    pins = dict(
+        re.findall(
+            r"^([\w.-]+)==(\S+)", (HOME / "requirements.txt").read_text(encoding="utf-8"), re.M
+        )
+    )
+    makefile = (HOME / "Makefile").read_text(encoding="utf-8").replace("\\\n", "")
     for name, group in groups.items():
         assert all(pins[need.name] in need.specifier for need in group)
         modules = re.search(rf"MODULES_{name} := (.*)", makefile)[1].split()
-        assert set(modules) == {need.name for need in group}
-    conda = yaml.safe_load((HOME / "environment.yml").read_text())["dependencies"][-1]["pip"]
-    names = {need.name for name in ("base", "lab", "dev") for need in groups[name]}
-    assert set(conda) == {f"{name}=={pins[name]}" for name in names}
-    assert yaml.safe_load((HOME / "CITATION.cff").read_text())["version"] == __version__
+        other_names = {"import-linter": "importlinter", "pyyaml": "yaml", "ipython": "IPython"}
+        assert set(modules) == {other_names.get(n.name, n.name).replace("-", "_") for n in group}
+    conda = yaml.safe_load((HOME / "environment.yml").read_text(encoding="utf-8"))
+    assert conda["dependencies"][-1]["pip"] == [
+        "--constraint requirements.txt",
+        "--editable .[lab,dev]",
+    ]
+    assert (
+        yaml.safe_load((HOME / "CITATION.cff").read_text(encoding="utf-8"))["version"]
+        == __version__
+    )
 
 
 def test_every_notebook_is_listed_and_every_parameter_documented():
     assert set(NOTEBOOKS) == {path.stem for path in HOME.glob("notebooks/*.ipynb")}
-    text = (HOME / "docs" / "parameters.md").read_text()
+    text = (HOME / "docs" / "parameters.md").read_text(encoding="utf-8")
     assert not [
         name for stem in NOTEBOOKS for name in defaults(source(stem)) if f"`{name}`" not in text
     ]
@@ -47,23 +56,27 @@ def test_every_notebook_is_listed_and_every_parameter_documented():
 @pytest.mark.parametrize(("scale", "folder"), [("default", REFERENCE), ("paper", PAPER_SCALE)])
 def test_the_reference_has_the_notebooks_own_parameters(scale, folder):
     """Otherwise `make reproduce` would compare nothing."""
-    chosen = settings(list(NOTEBOOKS), scale, "")
+    stems = [stem for stem, own in NOTEBOOKS.items() if own.paper_scale or scale == "default"]
+    chosen, entries = settings(stems, scale, ""), provenance.load(folder)
     own = {stem: defaults(source(stem)) | changed for stem, changed in chosen.items()}
-    assert json.loads(json.dumps(own)) == provenance.parameters(folder)
+    assert json.loads(json.dumps(own)) == {stem: e["parameters"] for stem, e in entries.items()}
+    assert provenance.unrecorded(folder, stems) == []
 
 
 def test_the_readme_gives_the_stored_verdicts():
-    claims = tables.load(REFERENCE, "claims")
-    rows = re.findall(r"^\| ((?:Table|Figure) \d)\b.*\| (.*) \|$", DOCS[0].read_text(), re.M)
+    claims = tables.load(REFERENCE, "claims").drop_duplicates("item").set_index("item")
+    text = DOCS[0].read_text(encoding="utf-8")
+    rows = re.findall(r"^\| \[?((?:Table|Figure) \d)\b.*\| (.*) \| (.*) \|$", text, re.M)
     assert len(rows) == 13
-    for item, verdict in rows:
-        own = claims[(claims["item"] == item) & ~claims.claim.str.contains("faster|same|fails")]
-        assert set(own.verdict) == {verdict}, item
+    for item, verdict, firmness in rows:
+        own = claims.loc[item]
+        firm = f"depends on {own.depends_on}" if own.firmness == "depends" else own.firmness
+        assert (verdict, firmness) == (own.verdict, firm), item
 
 
 @pytest.mark.parametrize("path", DOCS, ids=lambda path: path.name)
 def test_docs_links_and_examples(path):
-    text = path.read_text()
+    text = path.read_text(encoding="utf-8")
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text)
     assert not [target for target in targets if not (path.parent / target).exists()]
     test = doctest.DocTestParser().get_doctest(text.replace("```", ""), {}, path.name, None, 0)

@@ -2,6 +2,7 @@
 
 import datetime
 import pickle
+import struct
 from pathlib import Path
 
 import h5py
@@ -13,6 +14,7 @@ import scipy.io
 import scipy.sparse as sp
 
 from nmesolve import read_matrix
+from nmesolve.files.read import read_problem
 
 A = np.array([[0.5, -0.25, 0], [1e-3, 2, 7], [0, 0, 1]])
 C = A + 1j * A.T**2
@@ -137,3 +139,135 @@ def test_workbook_refusals(tmp_path, cell, message):
     book.save(tmp_path / "file.xlsx")
     with pytest.raises(ValueError, match=message):
         read_matrix(tmp_path / "file.xlsx")
+
+
+Q = 2 * np.eye(3)
+
+
+def element(kind, *parts):
+    data = b"".join(parts)
+    return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+
+def flags(kind):
+    return element(6, struct.pack("<II", kind, 0))
+
+
+def array(kind, name, shape, *parts):
+    dims = element(5, struct.pack("<2i", *shape))
+    return element(14, flags(kind), dims, element(1, name), *parts)
+
+
+def opaque(name):
+    """As MATLAB stores a string, a table or a state-space model: a name, but no shape."""
+    words = (element(1, word) for word in (name, b"MCOS", b"ss"))
+    return element(14, flags(17), *words, array(13, b"", (1, 1), element(6, bytes(4))))
+
+
+def v7(path, variables, *raw):
+    scipy.io.savemat(path, variables, do_compression=True)
+    whole = path.read_bytes()
+    path.write_bytes(whole[:128] + b"".join(raw) + whole[128:])
+
+
+def v73(path, variables):
+    def store(group, name, value):
+        if isinstance(value, dict):
+            node, kind = group.create_group(name), "struct"
+            for key, field in value.items():
+                store(node, key, field)
+        elif isinstance(value, str):
+            node, kind = group.create_dataset(name, data=[ord(value[0])]), "char"
+        elif np.asarray(value).dtype == object:
+            links = [
+                store(group.file.require_group("#refs#"), f"{name}{k}", M)
+                for k, M in enumerate(value)
+            ]
+            node, kind = group.create_dataset(name, data=links, dtype=h5py.ref_dtype), "cell"
+        else:
+            node, kind = group.create_dataset(name, data=np.atleast_2d(value).T), "double"
+        node.attrs["MATLAB_class"] = np.bytes_(kind)
+        return node.ref
+
+    with h5py.File(path, "w", userblock_size=512) as file:
+        for name, value in variables.items():
+            store(file, name, value)
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
+
+
+def octave(path, variables):
+    def block(name, value):
+        head = f"# name: {name}\n# type: "
+        if isinstance(value, dict):
+            fields = "".join(block(*item) for item in value.items())
+            return f"{head}scalar struct\n# ndims: 2\n 1 1\n# length: {len(value)}\n{fields}"
+        if isinstance(value, str):
+            return f"{head}string\n# elements: 1\n# length: {len(value)}\n{value}\n"
+        if (value := np.atleast_2d(value)).dtype == object:
+            items = "".join(block("<cell-element>", M) for M in value.flat)
+            return f"{head}cell\n# rows: 1\n# columns: {value.size}\n{items}"
+        body = "\n".join(map(str, value.ravel("F")))
+        return f"{head}matrix\n# ndims: {value.ndim}\n {' '.join(map(str, value.shape))}\n{body}\n"
+
+    path.write_text("".join(block(*item) for item in variables.items()), encoding="utf-8")
+
+
+def cell(*matrices):
+    return np.fromiter(matrices, object)
+
+
+@pytest.mark.parametrize("save", [v7, v73, octave])
+@pytest.mark.parametrize(
+    ("variables", "terms", "has_Q", "unused"),
+    [
+        ({"sys": {"A": A, "B": Q}, "Q": Q, "note": "hi"}, [A], True, {"sys.B", "note"}),
+        ({"p": {"in": {"A": A, "Q": Q}}, "n": 3.0}, [A], True, {"n"}),
+        ({"A": A, "old": {"A": Q, "Q": Q}}, [A], False, {"old.A", "old.Q"}),
+        ({"A": cell(A, A.T), "Q": Q}, [A, A.T], True, set()),
+        ({"A": np.dstack([A, A.T, -A])}, [A, A.T, -A], False, set()),
+        ({"a": A, "q": Q}, [A], True, set()),
+        ({"A": A, "q": 0.5}, [A], False, {"q"}),
+    ],
+)
+def test_workspaces(tmp_path, save, variables, terms, has_Q, unused):
+    save(path := tmp_path / "w.mat", variables)
+    problem = read_problem([str(path)])
+    assert np.array_equal(problem.A, terms)
+    assert np.array_equal(problem.Q, Q if has_Q else None)
+    assert {label.rpartition(":")[2] for label in problem.unused} == unused
+
+
+def test_a_field_is_read_by_name_and_two_are_a_question(tmp_path):
+    v7(path := tmp_path / "w.mat", {"one": {"A": A}, "two": {"A": Q}})
+    assert np.array_equal(read_problem([f"{path}:two.A"]).A, [Q])
+    with pytest.raises(ValueError, match=r"one\.A, two\.A; say which"):
+        read_problem([str(path)])
+
+
+def test_matrices_beside_an_object(tmp_path):
+    v7(path := tmp_path / "w.mat", {"A": A}, opaque(b"model"))
+    problem = read_problem([str(path)])
+    assert (problem.A[0].tolist(), problem.unused) == (A.tolist(), [f"{path}:model"])
+
+
+@pytest.mark.parametrize("hidden", [b"sys", b"A"])
+@pytest.mark.parametrize("variables", [{"Q": Q}, {"q": Q}, {"n": 0.3}, {"a": 0.3}])
+def test_nothing_stands_in_for_an_A_that_is_out_of_reach(tmp_path, variables, hidden):
+    v7(path := tmp_path / "w.mat", variables, opaque(hidden))
+    with pytest.raises(ValueError, match="an object"):
+        read_problem([str(path)])
+
+
+def test_a_complex_number_with_a_whole_real_part_keeps_its_digits(tmp_path):
+    parts = element(5, struct.pack("<i", 123_456_789)), element(9, struct.pack("<d", 0.1))
+    inside = array(
+        2,
+        b"s",
+        (1, 1),
+        struct.pack("<HHi", 5, 4, 2),
+        element(1, b"z\0"),
+        array(0x806, b"", (1, 1), *parts),
+    )
+    v7(path := tmp_path / "w.mat", {}, array(0x806, b"z", (1, 1), *parts), inside)
+    assert read_matrix(path, "z").item() == read_matrix(path, "s.z").item() == 123_456_789 + 0.1j

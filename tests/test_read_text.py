@@ -1,7 +1,9 @@
 """Text as people save or type it gives the right matrix, or an error with its line."""
 
+import bz2
 import gzip
 import io
+import lzma
 
 import numpy as np
 import pandas as pd
@@ -13,8 +15,35 @@ from hypothesis import strategies as st
 from oracles import gaussian
 
 from nmesolve import read_matrix
+from nmesolve.files import text as text_module
 
 A = np.array([[0.5, -0.25], [1e-3, 2]])
+ARITHMETIC = [
+    "-",
+    "1/80 *",
+    "0.1 *",
+    "transpose(",
+    "transpose",
+    "x 10^-3",
+    "(1/3)",
+    "sqrt(2)",
+    "All entries times 0.01",
+    "Scaled by 1e3",
+    "10⁻³ ×",
+    "in units of 1e-3",
+]
+EDITS = [
+    "A(2, 2) = 0;",
+    "A *= 2",
+    "n = 2; A(:, 1) = [];",
+    "[A, B] = deal(1, 2);",
+    "load other",
+    "eval(text)",
+    "np.fill_diagonal(A, 0)",
+    "setup",
+    "* 0.1",
+    "fprintf('a %d'); A(1) = 2",
+]
 C = A + 1j * np.array([[0, 0.5], [-1, 0]])
 
 
@@ -146,7 +175,7 @@ def test_octave_variables(read):
     assert read(text, "Q").tolist() == [[1, 0], [0, 3]]
     assert np.array_equal(read(text, "P"), np.eye(3)[:, [1, 2, 0]])
     assert read(text, "z").item() == 1 - 2j
-    with pytest.raises(ValueError, match="it holds Q, P, z; none is called 'A'"):
+    with pytest.raises(ValueError, match=r"it holds s\.A, Q, P, z; none is called 'A'"):
         read(text, "A")
 
 
@@ -207,3 +236,145 @@ def test_any_text_gives_a_matrix_or_a_cause(read, text):
     except ValueError as error:
         outcome = str(error)
     assert "damaged" not in outcome if isinstance(outcome, str) else np.isfinite(outcome).all()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "clear all; clc\nn = 2; A = [0.5 -0.25; 1e-3 2], Q = [1 0; 0 1]; disp(A)",
+        "%{\nA = [9 9; 9 9];\n%{\n%}\nA(1) = 0;\n%}\nA = [0.5 -0.25\n1e-3 2];",
+        "A = [0.5 -0.25; 1e-3 2];\nname = 'x; A(1) = 0';\nfor k = 1:3\n B(k) = A(1);\nend\nsave f",
+        "import numpy as np\nA = np.array([[0.5, -0.25],\n  [1e-3, 2]])\nprint(A)",
+        "sys.A = [0.5 -0.25; 1e-3 2];\nsys.B = [1; 2];",
+        "a = [0.5 -0.25; 1e-3 2];\nq = [1 0; 0 1];",
+        "2 2\n0.5 -0.25\n0.001 2",
+        "2\n0.5,-0.25\n0.001,2",
+        "Matrix([[1/2, Rational(-1, 4)], [1/1000, 2]])",
+        "A := Matrix(2, 2, [[.5, -1/4], [0.1e-2, 2]]):",
+        r"$$A = \begin{bmatrix} \frac12 & - 0.25 \\ 1 \times 10^{-3} & 2 \\ \end{bmatrix}.$$",
+        "\\[ \\mathbf{A} = \\left(\\begin{array}{rr} % ours\n0.5 &\n -\\dfrac{1}{4} \\\\[2pt]\n"
+        "10^{-3} & 2 \\end{array}\\right), \\quad Q = \\begin{pmatrix} 1 \\end{pmatrix} \\]",
+        "%MatrixMarket matrix array real general\n2 2\n0.5\n1e-3\n-0.25\n2\n",
+        "# name: A\n# type: matrix\n# rows: 2\n# columns: 2\n 0.5 -0.25\n 0.001 2\n"
+        "# name: f\n# type: function handle\n@<anonymous>\n@(x) A * x\n# length: 1\n"
+        "# name: A\n# type: scalar\n7\n"
+        "# name: note\n# type: string\n# elements: 1\n# length: 26\n# name: A\n# type: scalar\n8\n",
+    ],
+)
+@pytest.mark.parametrize(
+    ("encoding", "end"), [("utf-8", "\n"), ("utf-16", "\r\n"), ("cp1252", "\r")]
+)
+def test_scripts_and_typed_forms(read, text, encoding, end):
+    assert np.array_equal(read(text.replace("\n", end).encode(encoding)), A)
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, bz2.compress, lzma.compress])
+def test_compressed(read, pack):
+    np.save(file := io.BytesIO(), A)
+    assert np.array_equal(read(pack(b"0.5,-0.25\n0.001,2")), A)
+    assert np.array_equal(read(pack(file.getvalue())), A)
+
+
+LITERAL = "A = [1 2; 3 4];\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        *((f"{t}\n1 2 3\n4 5 6\n7 8 9", "line 1") for t in ARITHMETIC if t != "0.1 *"),
+        *((f"{title}\n[1 2; 3 4]", "line [12]") for title in ARITHMETIC),
+        ("1 2 3\n4 5 6\n7 8 9\n/ 10", "line 4.*arithmetic"),
+        ("times 0.1\nColumns 1 through 2\n1 2\n3 4", "line 1.*arithmetic"),
+        *((LITERAL + edit, "line 2.*may change A") for edit in EDITS),
+        ("if big\n" + LITERAL + "end", "line 2: it is set in a branch"),
+        ("A = np.array([[1]])\nB = A\nB[0, 0] = 2", "line 3.*may change A"),
+        ("A = eye(3)", r"'eye\(3\)' is an expression"),
+        ("A = 0.1\n1 2\n3 4", "say which"),
+        ("0,1,0\n1,0,1\n0,1,NaN", "line 3, column 3: 'NaN'"),
+        ("?,1,2\n1,0,1\n2,1,0", "line 1, column 1"),
+        ("1,x\n1,2\n3,4", "line 1, column 2"),
+        ("1\n2 3\n4 5 6", "only a triangle"),
+        ("1,2,3\n,4,5\n,,6", "only a triangle"),
+        ("A\n1 2\n3 4\nQ\n1 0\n0 1", "two tables"),
+        ("1,2,,1,0\n3,4,,0,1", "two tables"),
+        ("  [,1] [,2]\n[1,] 1 2\n[2,] 3 4\n  [,3]\n[1,] 5\n[2,] 6", "line 4: R has wrapped"),
+        ("Matrix(3, 3, [[1, 2], [3, 4]])", "size"),
+        (r"A = \frac{1}{8} \begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}", "line 1"),
+        (r"\begin{pmatrix} 1 & 2 \\ 3 & 4 \end{pmatrix}^T", "not evaluated"),
+        (r"\begin{pmatrix} 1\frac12 & 2 \\ 3 & 4 \end{pmatrix}", "frac"),
+        (r"\begin{pmatrix} & 2 \\ 3 & 4 \end{pmatrix}", "empty"),
+        (r"\begin{vmatrix} 1 & 2 \\ 3 & 4 \end{vmatrix}", "line 1"),
+    ],
+)
+def test_what_could_change_the_matrix_is_never_dropped(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read(text)
+
+
+def _rows(cells, between=" ", end="\n", form="{}"):
+    return end.join(form.format(between.join(row)) for row in cells)
+
+
+FORMS = {
+    "csv": lambda c: _rows(c, ","),
+    "spaces": _rows,
+    "titled": lambda c: "Coupling matrix\n" + _rows(c, "\t"),
+    "sized": lambda c: f"{len(c)} {len(c)}\n" + _rows(c),
+    "labelled": lambda c: _rows([["", *"abcd"[: len(c)]], *(["r", *row] for row in c)], ";"),
+    "screen": lambda c: "A =\n" + _rows(c),
+    "matlab": lambda c: "A = [" + _rows(c, end=";\n") + "];",
+    "python": lambda c: "np.array([" + _rows(c, ", ", ",\n", "[{}]") + "])",
+    "sympy": lambda c: "Matrix([" + _rows(c, ", ", ", ", "[{}]") + "])",
+    "latex": lambda c: "\\begin{pmatrix}\n" + _rows(c, " & ", " \\\\\n") + "\n\\end{pmatrix}",
+    "market": lambda c: (
+        f"%%MatrixMarket matrix array real general\n{len(c)} {len(c)}\n"
+        + _rows(zip(*c, strict=True), "\n")
+    ),
+}
+
+
+@settings(max_examples=1500, deadline=None, derandomize=True)
+@given(st.sampled_from(sorted(FORMS)), st.integers(2, 4), st.booleans(), st.data())
+def test_a_damaged_cell_or_an_added_line_is_never_misread(read, form, n, whole, data):
+    entries = st.sampled_from(["0", "1", "2"] if whole else ["0.5", "-0.25", "1", "0", "2e-3"])
+    cells = [[data.draw(entries) for _ in range(n)] for _ in range(n)]
+    M = np.array(cells, float)
+    assert np.array_equal(read(FORMS[form](cells)), M)
+    place = st.integers(0, n - 1)
+    if data.draw(st.booleans()):
+        bad = st.sampled_from(["NaN", "inf", "#N/A", "1.2.3", "O", "?", "1e", "5%", "--"])
+        cells[data.draw(place)][data.draw(place)] = data.draw(bad)
+        text, right = FORMS[form](cells), []
+    else:
+        line = data.draw(st.sampled_from([*ARITHMETIC, "A(1,1) = 7;", "% a note", "Run 7 of May"]))
+        lines = FORMS[form](cells).splitlines()
+        at = data.draw(st.sampled_from([0, len(lines)]))
+        text = "\n".join([*lines[:at], line, *lines[at:]])
+        before_a_statement = at == 0 and text.splitlines()[1].startswith("A =")
+        right = [M] * ((line not in ARITHMETIC and line[0] != "A") or before_a_statement)
+        right += [M * 0.1] * (line == "0.1 *")
+    try:
+        found = read(text)
+    except ValueError as error:
+        found = str(error)
+    assert (
+        "damaged" not in found
+        if isinstance(found, str)
+        else any(np.array_equal(found, R) for R in right)
+    )
+
+
+@pytest.mark.parametrize(
+    ("start", "row", "rows"),
+    [(b"", b"0.5," * 10_500, 500), (b"", b"0.5," * 400, 40_000), (b"A = [", b"0.5 " * 30_000, 200)],
+    ids=["wide", "tall", "literal"],
+)
+def test_too_large_a_text_is_refused_before_it_is_held(tmp_path, monkeypatch, start, row, rows):
+    (path := tmp_path / "large.csv.gz").write_bytes(gzip.compress(start + (row + b"\n") * rows, 1))
+    decoded, decode = [], text_module.decode
+    monkeypatch.setattr(
+        text_module, "decode", lambda data: decoded.append(len(data)) or decode(data)
+    )
+    with pytest.raises(ValueError, match="too large"):
+        read_matrix(path)
+    assert max(decoded) < 3e6

@@ -10,17 +10,17 @@ import pytest
 
 from nmesolve.cli import main
 from nmesolve.replication import tables
+from nmesolve.replication.catalogue import NOTEBOOKS, rendered, source
+from nmesolve.replication.parameters import assignments, injected
 from nmesolve.replication.places import HOME
-from nmesolve.replication.runner.build import settings
-from nmesolve.replication.runner.catalogue import NOTEBOOKS, rendered, source
-from nmesolve.replication.runner.parameters import check_injected
+from nmesolve.runner.build import settings
 
 
 def make(out, *words):
-    command = ["make", "-j4", f"PYTHON={sys.executable}", f"OUT={out}", *words]
+    command = ["make", "-j4", f"PYTHON={sys.executable}", f"OUT={out}", "JOBS=2", *words]
     environment = {k: v for k, v in os.environ.items() if k not in ("MAKEFLAGS", "PARAMS", "SCALE")}
     done = subprocess.run(
-        command, cwd=HOME, env=environment, input="", capture_output=True, text=True
+        command, cwd=HOME, env=environment, input="", capture_output=True, encoding="utf-8"
     )
     return done.returncode, done.stdout + done.stderr
 
@@ -52,43 +52,76 @@ def test_a_wrong_parameter_is_refused_with_the_valid_names(text, capsys, out):
 
 def test_papermill_alone_is_checked_too():
     with pytest.raises(ValueError, match="no parameter 'toll'"):
-        check_injected(["", "tol = 1e-10", "# Parameters\ntoll = 1", "begin()"])
+        injected(["", "tol = 1e-10", "# Parameters\ntoll = 1", "begin()"])
 
 
-def test_rebuilds_just_what_changed_and_keeps_text_as_text(tmp_path):
+def test_papermills_own_spellings_are_taken():
+    cells = ["", "tol = 1e-10\nsizes = [5]\nt = [0.5]", "", "begin()"]
+    cells[2] = '# Parameters\ntol = "1e-8"\nsizes = "[5,10]"\nt = ["1/4", 1]'
+    assert injected(cells) == {"tol": 1e-8, "sizes": [5, 10], "t": [0.25, 1]}
+
+
+def test_parameters_may_be_arithmetic_or_code():
+    values = assignments("t = [1/3, 0.5]\ntol = 10**-8\nmethods = ['zhou', mine]")
+    assert values == {"t": [1 / 3, 0.5], "tol": 1e-8, "methods": "['zhou', mine]"}
+    for text, t in {"t=1/3": [1 / 3], "t=[1/3, 1 / 2]": [1 / 3, 0.5]}.items():
+        assert settings(["06_case3_profiles"], "default", text) == {"06_case3_profiles": {"t": t}}
+
+
+def test_make_says_what_it_takes_from_the_environment():
+    environment = os.environ | {"OUT": "else$(where)", "MAKEFLAGS": ""}
+    said = subprocess.check_output(["make", "help"], cwd=HOME, env=environment, encoding="utf-8")
+    assert "OUT=else$(where) comes from the environment" in said
+
+
+def test_rebuilds_just_what_changed_and_keeps_text_as_text(tmp_path, monkeypatch):
+    (long := tmp_path / ("long" * 30)).mkdir()
+    monkeypatch.setenv("TMPDIR", str(long))  # too long for a socket
     out, stem = tmp_path / "an output {root}", "09_your_matrices"
     A = tmp_path / "<b>$(id) `id` | $x$.csv"
     np.savetxt(A, np.eye(2) / 4)
     words = stem, f'PARAMS=A_files=["{A}"]'
     assert make(out, *words)[0] == 0
-    page = rendered(out, f"{stem}.html").read_text()
+    page = rendered(out, f"{stem}.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;$(id) `id` | $x$.csv</code>" in page
     assert "<b>" not in page
     assert "Nothing to be done" in make(out, *words)[1]
     np.savetxt(A, np.eye(2))
     assert make(out, *words)[0] == 0
-    assert "No positive definite solution exists" in rendered(out, f"{stem}.html").read_text()
-    A.write_text("1,2\n3,x")
+    assert "No positive definite solution exists" in rendered(out, f"{stem}.html").read_text(
+        encoding="utf-8"
+    )
+    A.write_text("1,2\n3,x", encoding="utf-8")
     code, said = make(out, *words)
     assert code != 0
     assert f"{stem} failed in cell In [4]" in said
     assert "line 2, column 2" in said
-    assert not list(out.rglob(f"{stem}*"))
+    assert "Out of date" in rendered(out, f"{stem}.html").read_text(encoding="utf-8")
 
 
 def test_a_run_with_other_parameters_is_whole_and_not_compared(out):
     large = out / "sweeps" / "large" / "case1-0.jsonl"
     large.parent.mkdir(parents=True)
-    large.write_text("hours of work")
-    changes = "PARAMS=sizes=[3,4] small_sizes=[3] count=4 examples=[2] stop=paper stops=[paper]"
-    changes += " split={4:25}"
+    large.write_text("hours of work", encoding="utf-8")
+    changes = "PARAMS=sizes=[3,4] small_sizes=[3] count=10 examples=[2] stop=paper stops=[paper]"
+    changes += " split={4:20} seed=7 searched=300 timing_size=5 maxiter=60"
     code, said = make(out, "reproduce", changes)
     assert code == 0, said
     assert "not compared with the reference" in said
-    assert "12 of 12 solves saved" in said
-    assert tables.load(out / "data" / "results", "profile_case3").n.tolist() == [3] * 9 + [4] * 3
-    provenance = json.loads((out / "data" / "results" / "provenance.json").read_text())
-    assert provenance["notebooks"]["07_existence"]["changed"] == {"count": 4, "sizes": [3, 4]}
+    assert "30 of 30 solves saved" in said
+    assert tables.load(out / "data" / "results", "profile_case3").n.tolist() == [3] * 24 + [4] * 6
+    provenance = json.loads(
+        (out / "data" / "results" / "provenance.json").read_text(encoding="utf-8")
+    )
+    assert provenance["notebooks"]["07_existence"]["changed"] == {
+        "count": 10,
+        "seed": 7,
+        "sizes": [3, 4],
+    }
+    assert tables.load(out / "data" / "results", "regenerated").empty
+    report = rendered(out, "00_report.html").read_text(encoding="utf-8")
+    assert "regenerates no printed matrix" in report
+    assert "stop on the true residual in" not in report
     assert "Nothing to be done" in make(out, "all", changes)[1]
     assert large.exists()
     (out / "figures" / "mine.png").touch()
@@ -105,8 +138,14 @@ def test_redraw_needs_no_solve(out):
 
 @pytest.mark.parametrize("stem", NOTEBOOKS)
 def test_committed_notebooks_are_run_and_documented(stem):
-    cells = [c for c in json.loads(source(stem).read_text())["cells"] if c["cell_type"] == "code"]
+    cells = [
+        c
+        for c in json.loads(source(stem).read_text(encoding="utf-8"))["cells"]
+        if c["cell_type"] == "code"
+    ]
     assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
-    assert [cell["metadata"].get("tags") for cell in cells if cell["metadata"]] == [["parameters"]]
+    assert cells[0]["metadata"]["tags"][0] == "parameters"
     assert all(line.count("=") == 1 and "  # " in line for line in cells[0]["source"])
     assert {o["output_type"] for cell in cells for o in cell["outputs"]} == {"display_data"}
+    texts = ["".join(o["data"]["text/plain"]) for cell in cells for o in cell["outputs"]]
+    assert not [text for text in texts if "object>" in text or "</" in text]

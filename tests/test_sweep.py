@@ -3,20 +3,31 @@
 import errno
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
+import time
 from collections import Counter
 from dataclasses import replace
+from itertools import count
+from types import SimpleNamespace
 
+import numpy as np
+import psutil
 import pytest
+from threadpoolctl import threadpool_info, threadpool_limits
 
-from nmesolve.replication import store
-from nmesolve.replication import sweep as sweeps
+from nmesolve.methods import CASE1, METHODS, Method
+from nmesolve.replication import measure as measuring
+from nmesolve.replication import places
 from nmesolve.replication.generators import Population
-from nmesolve.replication.measure import Sweep, Terms, measure
+from nmesolve.replication.measure import Terms, by_name, measure
 from nmesolve.replication.places import HOME
-from nmesolve.replication.sweep import apportion, run_sweep
+from nmesolve.replication.sweep import store, workers
+from nmesolve.replication.sweep.machine import fingerprint
+from nmesolve.replication.sweep.own_code import code_digest
+from nmesolve.replication.sweep.run import Sweep, apportion, run_sweep
 
 SWEEP = Sweep(Population(1), (5, 10) * 8, ("nonlinear1", "zhou", "auto"))
 
@@ -35,8 +46,9 @@ def test_apportion():
     assert shares == {5: 40, 10: 40, 100: 18, 1200: 2}
     assert apportion([5, 20], 4, {100: 20}) == (5, 5, 20, 20)
     assert apportion([5, 1200], 3, {1200: 2}) == (5, 5, 1200)
+    assert apportion([5, 10, 100], 1, {100: 12}) == (5,)
     with pytest.raises(ValueError, match="count"):
-        apportion([5, 10], 1, {})
+        apportion([5, 10], 0, {})
 
 
 @pytest.mark.parametrize("cut", [0.01, 0.5, 0.999])
@@ -71,23 +83,25 @@ def test_resumes_after_an_interruption(plain, out, monkeypatch, error):
 def test_other_runs_are_never_mixed_in_silently(out, monkeypatch, capsys):
     small = replace(SWEEP, sizes=(5,))
     paths = {run_sweep("case1", s, out).path for s in (small, replace(small, terms=Terms(1e-6)))}
-    monkeypatch.setattr(sweeps, "host", lambda: "other")
+    monkeypatch.setattr(workers, "host", lambda: "other")
     run_sweep("case1", small, out)
     assert "3 saved solves come from another host" in capsys.readouterr().err
     for key in ("cpu", "solver_code"):
-        machine = sweeps.fingerprint() | {key: "another"}
-        monkeypatch.setattr(sweeps, "fingerprint", lambda machine=machine: machine)
-        paths.add(run_sweep("case1", small, out).path)
-        assert "kept and not used" in capsys.readouterr().err
+        machine = fingerprint() | {key: "another"}
+        other = store.Store(out / "sweeps" / "small", "case1", small.description(), machine)
+        assert not other.records
+        paths.add(other.path)
+    run_sweep("case1", small, out)
+    assert "3 other file(s)" in capsys.readouterr().err
     assert len(paths) == 4
 
 
 def test_format_1_is_read_and_a_later_one_refused(tmp_path):
     path = tmp_path / "saved.jsonl"
     record = '{"problem": 0, "method": "zhou", "status": "breakdown", "residual": Infinity}\n'
-    path.write_text('{"format": 1, "sweep": {}, "machine": {}}\n' + record)
+    path.write_text('{"format": 1, "sweep": {}, "machine": {}}\n' + record, encoding="utf-8")
     assert store.read(path)[1][0, "zhou"]["residual"] == float("inf")
-    path.write_text('{"format": 2}\n')
+    path.write_text('{"format": 2}\n', encoding="utf-8")
     with pytest.raises(ValueError, match="format 2"):
         store.read(path)
 
@@ -120,7 +134,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_results(plain, out, tmp_pa
     try:
         with distributed.Client(scheduler_file=str(contact), timeout=60) as client:
             client.wait_for_workers(2, timeout=60)
-        saved = run_sweep("case1", SWEEP, out, json.loads(contact.read_text())["address"])
+        saved = run_sweep(
+            "case1", SWEEP, out, json.loads(contact.read_text(encoding="utf-8"))["address"]
+        )
         assert processes[1].wait(10) != 0
     finally:
         for process in processes:
@@ -135,3 +151,155 @@ def test_an_unreachable_scheduler(out):
         closed.bind(("127.0.0.1", 0))  # ours, and not listening
         with pytest.raises(ConnectionError, match="cannot reach a Dask scheduler"):
             run_sweep("case1", SWEEP, out, f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+
+
+def task(method="zhou", threads=1, machine=None):
+    return workers.Task(
+        Population(1), 0, 5, method, None, Terms(), threads, machine or fingerprint()
+    )
+
+
+def test_seconds_are_the_least_that_the_clock_shows(monkeypatch):
+    ticks = iter(np.cumsum([0, 9, 0, 0.004, 0, 0.003, 0, 0.015]))  # a warm-up, then three runs
+    monkeypatch.setattr(measuring, "time", SimpleNamespace(perf_counter=lambda: next(ticks)))
+    assert workers.solve(task())["seconds"] == pytest.approx(0.003)
+
+
+@pytest.mark.parametrize("megabytes", [3, 20])
+def test_peak_memory_is_what_a_method_holds(megabytes):
+    def hoarding(eq):
+        yield eq.Q + np.zeros(megabytes * 125_000)[0]
+
+    assert workers.solve(task(hoarding))["peak_mb"] == pytest.approx(megabytes, abs=0.2)
+
+
+def test_the_thread_limit_is_in_force():
+    seen = set()
+
+    def looking(eq):
+        seen.update(pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas")
+        yield eq.Q
+
+    with threadpool_limits(2):
+        assert workers.solve(task(looking))["threads"] == 1
+    assert seen == {1}
+
+
+def test_a_worker_unlike_the_others_is_refused():
+    with pytest.raises(ValueError, match="a worker differs"):
+        workers.solve(task(machine=fingerprint() | {"cpu": "another"}))
+    theirs = fingerprint() | {"solver_code": "older"}
+    cluster = workers.Cluster.__new__(workers.Cluster)
+    answer = SimpleNamespace(submit=lambda function: SimpleNamespace(result=lambda: theirs))
+    cluster.workers = lambda: {"one": workers.Worker(answer, "host")}
+    with pytest.raises(ValueError, match="another nmesolve"):
+        _ = cluster.machine
+
+
+def test_memory_caps_the_workers(monkeypatch):
+    monkeypatch.setenv(places.JOBS_VARIABLE, "8")
+    monkeypatch.setattr(workers, "free_memory", lambda: 10**10)
+    assert [workers.jobs(n) for n in (100, 3000, 10_000)] == [8, 2, 1]
+
+
+def as_in_a_notebook(source, **names):
+    exec(source, names := {"__name__": "__main__", "np": np, **names})
+    return names["mine"]
+
+
+MINE = """
+def step(eq, X): return eq.Q - eq.A[0].T @ np.linalg.solve(X, eq.A[0])
+def mine(eq, share=1.0):
+    X = eq.Q
+    while True:
+        yield (X := X + weight * share * (step(eq, X) - X))
+"""
+
+
+def test_an_own_method_reaches_the_workers_and_is_not_reused_once_edited(out, monkeypatch):
+    monkeypatch.setenv(places.JOBS_VARIABLE, "2")
+    monkeypatch.setitem(METHODS, "added", Method(METHODS["zhou"].steps, CASE1, "Added"))
+
+    def steps(weight):
+        methods = ("added", as_in_a_notebook(MINE, weight=weight))
+        return run_sweep("case1", Sweep(Population(1), (5, 5), methods), out).records
+
+    first, again, damped = steps(1.0), steps(1.0), steps(0.5)
+    assert first == again
+    assert first[0, "mine"]["iterations"] == first[0, "added"]["iterations"]
+    assert damped[0, "mine"]["iterations"] > 1.5 * first[0, "mine"]["iterations"]
+    assert first[0, "mine"]["jobs"] == 2
+    assert not [
+        child for child in psutil.Process().children() if "popen_loky" in str(child.cmdline())
+    ]
+
+
+def test_every_kind_of_edit_changes_the_digest():
+    edits = [("", ""), ("eq.Q -", "eq.Q +"), ("share=1.0", "share=0.9"), ("solve(", "lstsq(")]
+    digests = [code_digest(as_in_a_notebook(MINE.replace(*edit), weight=1)) for edit in edits]
+    digests += [code_digest(as_in_a_notebook(MINE, weight=np.full(2, x))) for x in (1, 2)]
+    importing = as_in_a_notebook("def mine(eq):\n    import helper")
+    assert len({*digests, code_digest(importing), code_digest(importing)}) == 8
+
+
+def test_names_must_tell_methods_apart():
+    def zhou(eq):
+        yield eq.Q
+
+    with pytest.raises(ValueError, match="as one of ours is"):
+        by_name([zhou])
+    with pytest.raises(ValueError, match="two of your methods"):
+        by_name([lambda eq: 1, lambda eq: 2])
+    zhou.__name__ = "=1+1"
+    with pytest.raises(ValueError, match="spreadsheet"):
+        by_name([zhou])
+
+
+DYING = """
+def mine(eq):
+    if not os.path.exists(mark):
+        once and open(mark, "wb").close()
+        os._exit(9)
+    yield eq.Q
+"""
+
+
+def test_a_killed_worker_loses_only_its_solve(out, tmp_path):
+    def sweep(once):
+        dying = as_in_a_notebook(DYING, os=os, mark=str(tmp_path / str(once)), once=once)
+        return run_sweep(f"case{once}", Sweep(Population(1), (5,), ("zhou", dying)), out)
+
+    assert len(sweep(True).path.read_bytes().splitlines()) == 3  # Zhou's was not solved again
+    with pytest.raises(RuntimeError, match="3 workers died running mine on problem 0"):
+        sweep(False)
+
+
+STALLING = """
+import pathlib, signal, sys, time
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job inherits none
+from nmesolve.replication.generators import Population
+from nmesolve.replication.sweep.run import Sweep, run_sweep
+out = pathlib.Path(sys.argv[1])
+def stalling(eq):
+    (out / "begun").touch()
+    yield time.sleep(600)
+run_sweep("case1", Sweep(Population(1), (5,), ("zhou", stalling)), out)
+"""
+
+
+@pytest.mark.parametrize("how", ["SIGINT", "SIGKILL"])
+def test_an_interrupted_sweep_leaves_its_solves_and_no_process(out, how):
+    parent = psutil.Popen(
+        [sys.executable, "-c", STALLING, out], cwd=HOME, stderr=subprocess.DEVNULL
+    )
+    for tries in count():
+        if (out / "begun").exists() or tries > 1200:
+            break
+        time.sleep(0.05)
+    children = parent.children(recursive=True)
+    parent.send_signal(getattr(signal, how))
+    parent.wait(60)
+    alive = psutil.wait_procs(children, 5)[1]
+    assert children
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    assert list(store.read(next(out.rglob("*.jsonl")))[1]) == [(0, "zhou")]

@@ -5,11 +5,13 @@ import shutil
 import numpy as np
 import pytest
 
-from nmesolve.replication import plots, tables
-from nmesolve.replication.claims import Judge
+from nmesolve.replication import latex, plots, tables
+from nmesolve.replication.claims import Judge, summary
+from nmesolve.replication.generators import Population
+from nmesolve.replication.measure import measure
 from nmesolve.replication.places import PAPER_SCALE, REFERENCE
 from nmesolve.replication.profiles import Duel, Profile, lift, ratios
-from nmesolve.replication.runner.drift import differences
+from nmesolve.runner.drift import differences, row_differences
 
 
 @pytest.fixture
@@ -27,15 +29,15 @@ def test_ratios_by_hand():
 def test_failures_stay_in_the_denominator_and_are_named():
     profile = Profile.load(REFERENCE, "case1")
     profile.table.loc[profile.of("zhou").index[:25], "status"] = "time-limit"
-    for measure in plots.MEASURES:
-        curve = plots.profiles([(profile, measure)]).axes[0].lines[1]
+    for cost in plots.MEASURES:
+        curve = plots.profiles([(profile, cost)]).axes[0].lines[1]
         assert curve.get_ydata()[-1] == 0.75
         assert curve.get_label() == "Zhou: 75 solved, 25 at the time limit of 600 s"
 
 
 def test_verdicts_follow_the_results(results):
     def verdict(item):
-        return Judge(results).claims().query(f"item == '{item}'").verdict.item()
+        return Judge(results).claims().query(f"item == '{item}'").verdict.iloc[0]
 
     assert [verdict(item) for item in ("Figure 3", "Table 2")] == ["not reproduced"] * 2
     profile = tables.load(results, "profile_case2")
@@ -83,3 +85,60 @@ def test_the_paper_scale_run_is_whole(case, largest):
     assert profile.table.groupby("method").problem.nunique().tolist() == [100] * 3
     assert profile.of("auto").n.eq(largest).sum() >= 2
     assert profile.of("auto").status.eq("converged").all()
+
+
+@pytest.mark.parametrize("case", [1, 2, 3])
+def test_the_paper_scale_run_has_not_fallen_behind_the_code(case):
+    profile = Profile.load(PAPER_SCALE, f"case{case}")
+    given = profile.header["sweep"]["population"]
+    population = Population(**given | {"t": tuple(given["t"])})
+    for stored in profile.table.head(24).to_dict("records"):
+        eq = population.problem(stored["problem"], stored["n"])
+        fresh = stored | measure(eq, stored["method"], profile.terms)
+        assert row_differences(fresh, stored) == [], stored
+
+
+def test_every_checkable_claim_has_a_firmness_that_was_put_to_the_test():
+    claims, choices = (tables.load(REFERENCE, name) for name in ("claims", "choices"))
+    assert claims.firmness.isna().equals(claims.verdict == "not checkable")
+    assert claims.depends_on.notna().equals(claims.firmness == "depends")
+    tried = choices.groupby(["item", "claim"]).size()
+    assert all(tried[c.item, c.claim] > 1 for c in claims[claims.firmness == "robust"].itertuples())
+
+
+def test_firmness_follows_the_choices(results):
+    def firmness():
+        own = Judge(results).claims().query("item == 'Figure 4'")
+        return own.firmness.item(), own.depends_on.item()
+
+    assert firmness() == ("robust", "")
+    choices = tables.load(results, "choices")
+    choices.loc[choices["item"].eq("Figure 4") & choices.choice.eq("α"), "turns"] = True
+    tables.save("choices", choices)
+    assert firmness() == ("depends", "α")
+
+
+def test_the_tally_is_of_the_readers_run_and_few_problems_give_no_verdict(results):
+    before = summary.counts(Judge(results).claims(PAPER_SCALE)).loc["Figures"]
+    tables.save("profile_case1", tables.load(results, "profile_case1").head(3))
+    claims = Judge(results).claims(PAPER_SCALE)
+    assert (summary.counts(claims).loc["Figures"] - before)["not checkable"] == 2
+    assert "With 1 solvable problem there" in claims.query("item == 'Figure 2'").evidence.iloc[0]
+
+
+def test_a_method_keeps_its_line_and_a_hidden_curve_is_named():
+    def drawn(case):
+        return plots.profiles([(Profile.load(REFERENCE, f"case{case}"), "error")]).axes[0]
+
+    assert "Nonlinear2 diverged on all 100" in [text.get_text() for text in drawn(2).texts]
+    assert "Nonlinear3 and Liu lie on top of each other" in [t.get_text() for t in drawn(3).texts]
+    curve = plots.convergence({"": {"Zhou": [1, 0.1], "_my $x": [1, 0.5]}}, "E")
+    assert curve.axes[0].lines[0].get_color() == drawn(1).lines[1].get_color()
+    assert curve.legends[0].get_texts()[1].get_text() == "_my $x"
+    assert plots.render(curve)
+
+
+def test_a_name_stays_text_in_latex():
+    table = latex.runs([r"a_b & \c"], {"Ours": [(1, [(1.5e-9, 2.0, 7)])]})
+    assert r"{a\_b \& \textbackslash{}c}" in table
+    assert r"1 & $1.50\cdot 10^{-9}$ & $2.00$ & 7 \\" in table

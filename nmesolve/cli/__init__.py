@@ -2,11 +2,13 @@
 
 import argparse
 import json
+import os
 import sys
 from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
 from fractions import Fraction
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from ..methods import METHODS
@@ -45,7 +47,7 @@ def _parser() -> argparse.ArgumentParser:
         description="Solve X^s +/- sum Ai^H X^-ti Ai = Q for a positive definite X.",
         epilog="Exit codes: 0 solved, 2 bad input, 3 no solution exists, 4 no convergence.",
     ).add_argument
-    add("A", nargs="+", metavar="A_FILE", help="FILE or FILE:NAME, one for each term")
+    add("A", nargs="+", metavar="A_FILE", help="FILE, FILE:NAME or -, one for each term")
     add("--Q", metavar="FILE", help="FILE or FILE:NAME (default: the Q in A_FILE, or else I)")
     add("--s", type=exponent, default=1, help="default: 1")
     add("--t", type=exponent, nargs="+", default=[1], help="one, or one for each term (default: 1)")
@@ -67,15 +69,37 @@ def _parser() -> argparse.ArgumentParser:
             add("--jobs", default="", metavar="N", help="worker processes (default: the cores)")
         if name == "redraw":
             add("--from", dest="stored", metavar="DIR", help="an output root, or its results")
-        if name == "build":
+        if name in ("build", "reference"):
             add("notebooks", nargs="*", metavar="NOTEBOOK", help="a notebook's stem")
     return parser
 
 
+class _Unbreakable:
+    """A stream that falls silent when its reader has gone, as `head` does. The work goes on."""
+
+    def __init__(self, stream: Any) -> None:
+        self.stream = stream
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.stream, name)
+
+    def write(self, text: str) -> int:
+        try:
+            self.stream.write(text)
+            self.stream.flush()
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), self.stream.fileno())
+        return len(text)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else arguments
     if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="backslashreplace", line_buffering=True)
+        sys.stdout.reconfigure(errors="backslashreplace")
+    with redirect_stdout(_Unbreakable(sys.stdout)), redirect_stderr(_Unbreakable(sys.stderr)):
+        return _run(sys.argv[1:] if arguments is None else arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
     try:
         options = _parser().parse_args(arguments)
         if options.command == "solve":

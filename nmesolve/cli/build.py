@@ -80,13 +80,17 @@ def _redraw(stored: Path, folder: Path) -> None:
     print(f"Figures {', '.join(numbers)} of the run in {stored} are in {folder}")
 
 
-def _reference(builder: Builder, scale: str, params: str) -> None:
+def _reference(builder: Builder, scale: str, params: str, only: Sequence[str]) -> None:
     if places.INSTALLED or params.strip():
         raise ValueError("the reference is made in a checkout, with unchanged parameters")
     paper = scale == "paper"
     stems = [stem for stem, notebook in NOTEBOOKS.items() if notebook.paper_scale or not paper]
+    if not set(only) <= set(stems):
+        raise ValueError(f"the reference at this scale holds only {', '.join(stems)}")
+    kept, stems = stems, list(only) or stems
     _from_nothing(builder, stems, scale, "")
-    folder, entries = places.PAPER_SCALE if paper else places.REFERENCE, {}
+    folder = places.PAPER_SCALE if paper else places.REFERENCE
+    entries = {stem: entry for stem, entry in provenance.load(folder).items() if stem in kept}
     folder.mkdir(parents=True, exist_ok=True)
     for stem in stems:
         entries[stem] = provenance.load(builder.results)[stem]
@@ -151,7 +155,7 @@ def run_command(
         if command == "reproduce":
             _reproduce(builder, scale, params)
         elif command == "reference":
-            _reference(builder, scale, params)
+            _reference(builder, scale, params, notebooks)
         elif command == "clean":
             _clean(builder)
         elif builder.build(chosen, scale):

@@ -7,12 +7,14 @@ import math
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from ..linalg import Matrix
 from .delimited import Lines, typed, unpair
-from .limits import Variables, check_shape
+from .limits import TEXT, Variables, check_shape, pages
 
 
 def _numbers(lines: Lines, count: int, width: int, where: int) -> Matrix:
@@ -67,7 +69,7 @@ def _scatter(shape: tuple[int, int], lines: Lines, entries: Matrix, folded: bool
 
 def matrix_market(lines: Lines) -> Matrix:
     banner = re.fullmatch(
-        r"%%matrixmarket\s+matrix\s+(array|coordinate)\s+(real|double|integer|complex|pattern)"
+        r"%+\s*matrixmarket\s+matrix\s+(array|coordinate)\s+(real|double|integer|complex|pattern)"
         r"\s+(general|symmetric|hermitian|skew-symmetric)",
         lines[0][1].strip().lower(),
     )
@@ -96,7 +98,7 @@ def matrix_market(lines: Lines) -> Matrix:
     return M
 
 
-def _octave_value(where: int, keys: dict[str, str], body: Lines) -> Matrix:
+def _octave_value(where: int, keys: dict[str, str], body: Lines) -> Any:
     kind = keys["type"]
     width = 2 if "complex" in kind else 1
     if kind.endswith(("scalar", "bool")):
@@ -104,8 +106,9 @@ def _octave_value(where: int, keys: dict[str, str], body: Lines) -> Matrix:
     body = [(line, re.sub(r"[(),]", " ", text) if width == 2 else text) for line, text in body]
     if "ndims" in keys:
         shape = tuple(map(int, _numbers(body[:1], 1, int(keys["ndims"]), where)[0]))
-        check_shape(shape)
-        return _joined(_numbers(body[1:], math.prod(shape), width, where)).reshape(shape, order="F")
+        check_shape(shape, stack=True)
+        values = _joined(_numbers(body[1:], math.prod(shape), width, where))
+        return pages(values.reshape(shape, order="F"))
     m, n = (int(keys.get(key, keys.get("size", 0))) for key in ("rows", "columns"))
     check_shape((m, n))
     if "sparse" in kind:
@@ -121,31 +124,58 @@ def _octave_value(where: int, keys: dict[str, str], body: Lines) -> Matrix:
     return _joined(_numbers(body, m, n * width, where).reshape(m * n, width)).reshape(m, n)
 
 
-def octave(lines: Lines) -> Variables:
-    """The numeric variables at the top level of a file from Octave's `save`."""
-    blocks: list[tuple[int, dict[str, str], list[tuple[int, str]]]] = []
+Block = tuple[int, dict[str, str], list[tuple[int, str]]]  # its line, its keys and its body
+
+
+def _blocks(lines: Lines) -> Iterator[Block]:
+    blocks: list[Block] = []
+    unread = last = 0  # characters left of a string, whose lines may look like keys
     for line, text in lines:
-        if key := re.match(r"[#%] (\w+): *(.*)", text):
+        unread -= line - last - 1  # blank lines
+        if unread > 0:
+            unread -= len(text.encode()) + 1
+        elif key := re.match(r"[#%] (\w+): *(.*)", text):
             if key[1] == "name":
                 blocks.append((line, {}, []))
             if blocks:
                 blocks[-1][1][key[1]] = key[2].strip()
+                if key[1] == "length" and "string" in blocks[-1][1].get("type", ""):
+                    unread = int(key[2])
         elif blocks and not text.startswith(("#", "%")):
             blocks[-1][2].append((line, text))
+        last = line
+    return iter(blocks)
 
-    def skip_members(
-        keys: dict[str, str], rest: Iterator[tuple[int, dict[str, str], Lines]]
-    ) -> None:
-        cells = int(keys.get("rows", 0)) * int(keys.get("columns", 0))
-        kind = keys.get("type", "")
-        count = cells if kind == "cell" else int(keys["length"]) if "struct" in kind else 0
-        for _, (_, member, _) in zip(range(count), rest, strict=False):
-            skip_members(member, rest)
 
+def _variable(block: Block, rest: Iterator[Block], name: str) -> Variables:
+    """One variable. The blocks of whatever lies inside it are taken from `rest`."""
+    where, keys, body = block
+    kind = keys.get("type", "").removeprefix("global ")
+    if kind.endswith(("matrix", "scalar", "bool")):
+        return {name: partial(_octave_value, where, keys, body)}
+    if "string" in kind:
+        return {name: TEXT}
+    count = int(keys.get("length", 0))
+    if kind == "cell":
+        shape = body[0][1].split() if "ndims" in keys else [keys["rows"], keys["columns"]]
+        count = math.prod(map(int, shape))
+    inside = [_variable(b, rest, f"{name}.{b[1]['name']}") for b in islice(rest, count)]
+    if kind == "scalar struct":
+        return {key: value for member in inside for key, value in member.items()}
+    items = [value for member in inside for value in member.values()]
+    if kind == "cell" and items and all(item == TEXT for item in items):
+        return {name: TEXT}
+    readers = [member.get(f"{name}.<cell-element>") for member in inside]
+    if kind == "cell" and readers and all(map(callable, readers)):
+        return {name: lambda: [read() for read in readers if callable(read)]}
+    return {name: f"a {kind}, which is not searched"}
+
+
+def octave(lines: Lines) -> Variables:
+    """The variables in a file from Octave's `save`."""
     found: Variables = {}
-    rest = iter(blocks)
-    for where, keys, body in rest:
-        if keys.get("type", "").endswith(("matrix", "scalar", "bool")):
-            found[keys["name"]] = partial(_octave_value, where, keys, body)
-        skip_members(keys, rest)
+    for block in (rest := _blocks(lines)):
+        new = _variable(block, rest, block[1]["name"])
+        twice = f"defined a second time on line {block[0]}"
+        found |= {name: twice if name in found else value for name, value in new.items()}
     return found

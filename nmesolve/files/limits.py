@@ -1,30 +1,46 @@
 """What every reader shares: the size limit, a final refusal, and the shape of its result."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 MAX_ORDER = 10_000
 MAX_BYTES = 6 * 10**9  # a complex matrix of that order, as text at full precision
 
-Variables = dict[str, Callable[[], Any]]
-"""A file's matrices by name, each read only when called. One without a name is under ""."""
+Variables = dict[str, Callable[[], Any] | str]
+"""A file's variables by name: a function that reads one, or words for what it is instead.
+
+A function may give a list, for a cell or a three-dimensional array. A matrix without a name is
+under "", and a struct's field under "struct.field".
+"""
+TEXT = "text"  # the one kind of variable that cannot have a matrix inside it
 
 
 class Refused(ValueError):
     """A refusal that stands, however else the file's lines might be split."""
 
 
-def check_shape(shape: Sequence[int]) -> None:
-    """Refuse what is not a matrix or is too large. Call it before allocating."""
+class TooLarge(Refused):
+    pass
+
+
+def check_shape(shape: Sequence[int], stack: bool = False) -> None:
+    """Refuse what is not a matrix, or a `stack` of them, or is too large. Call it first."""
     size = " x ".join(map(str, shape))
-    if len(shape) > 2:
+    if len(shape) > 2 + stack:
         raise ValueError(f"it holds a {size} array, not a matrix")
     if any(length > MAX_ORDER for length in shape):
-        raise Refused(f"{size} is too large: the limit is {MAX_ORDER} rows and columns")
+        raise TooLarge(f"{size} is too large: the limit is {MAX_ORDER} rows and columns")
     if any(length < 1 for length in shape):
         raise ValueError(f"the matrix is empty ({size})")
+    check_bytes(8 * math.prod(shape))
 
 
 def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
-        raise ValueError(f"{size / 1e9:.1f} GB is too large: the limit is {MAX_BYTES / 1e9:g} GB")
+        raise TooLarge(f"{size / 1e9:.1f} GB is too large: the limit is {MAX_BYTES / 1e9:g} GB")
+
+
+def pages(array: Any) -> Any:
+    """MATLAB's A(:, :, k) as a list. Anything else is left as it is."""
+    return [array[:, :, k] for k in range(array.shape[2])] if array.ndim == 3 else array

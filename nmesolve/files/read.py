@@ -1,26 +1,23 @@
-"""Opening a file of any kind, told by its content, and picking matrices from it."""
+"""Picking matrices from files: which variable is A, and which Q."""
 
-import gzip
 import os
 import re
+import sys
+import tempfile
+import weakref
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 
 from ..linalg import Matrix
-from . import binary, declared, text
-from .limits import MAX_BYTES, Variables, check_bytes, check_shape
+from . import formats
+from .limits import TEXT, check_shape
 
-_UNSUPPORTED = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file: save it as a plain .xlsx or as .csv",
-    b"Octave-1-": "in Octave's binary format: save it with -v7 or -text",
-    b"\x89HDF": "HDF5 but not a MAT file: save it with -v7 or -text, or as .npy",
-    b"\x80": "a pickle, and those are never read: save it with numpy.save",
-}
+STDIN = "-"
 
 
 @contextmanager
@@ -30,78 +27,100 @@ def _blaming(where: str) -> Iterator[None]:
         yield
     except ValueError as error:
         raise ValueError(f"{where}: {error}") from None
+    except MemoryError:
+        raise ValueError(f"{where}: it is too large for the memory at hand") from None
     except Exception as error:
         cause = getattr(error, "strerror", None) or f"it is damaged ({error!r})"
         raise ValueError(f"{where}: {cause}") from error
 
 
-def _variables(path: Path) -> Variables:
-    check_bytes(path.stat().st_size)
-    with path.open("rb") as file:
-        head = file.read(128)
-        if head.startswith(b"\x93NUMPY"):
-            return {"": lambda: binary.npy(path.open("rb"))}
-        if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            return binary.zipped(path)
-        if head[124:] in (b"\x00\x02IM", b"\x02\x00MI"):
-            return binary.mat73(path)
-        if head[124:] in (b"\x00\x01IM", b"\x01\x00MI") or binary.is_mat4(head):
-            return binary.mat(path)
-        for signature, what in _UNSUPPORTED.items():
-            if head.startswith(signature):
-                raise ValueError(f"it is {what}")
-        if head.startswith(b"\x1f\x8b"):
-            with gzip.open(path) as packed:
-                check_bytes(packed.seek(MAX_BYTES + 1))
-                packed.rewind()
-                lines = text.decode(packed.read())
-        else:
-            lines = text.decode(head + file.read())
-    if lines and lines[0][1].lstrip()[:14].lower() == "%%matrixmarket":
-        return {"": partial(declared.matrix_market, lines)}
-    if any(
-        re.match(r"[#%] type: .*(matrix|scalar|string|cell|struct|range|bool)", line)
-        for _, line in lines[:9]
-    ):
-        return declared.octave(lines)
-    return text.variables(lines)
+def _checked(value: Any) -> Matrix:
+    if hasattr(value, "check_format"):
+        value.check_format(full_check=True)
+    check_shape(np.shape(value))
+    M = np.atleast_2d(value.toarray() if hasattr(value, "toarray") else value)
+    if not np.isfinite(M).all():
+        i, j = np.argwhere(~np.isfinite(M))[0]
+        raise ValueError(f"row {i + 1}, column {j + 1}: {M[i, j]} is not a finite number")
+    return np.ascontiguousarray(M, complex if M.dtype.kind == "c" else float)
 
 
 class MatrixFile:
-    """A file, and the names of the numeric variables in it."""
+    """A file or a stream, and the variables in it. `matrices` names those that may be read."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], stream: IO[bytes] | None = None) -> None:
         self.path = Path(path)
-        with _blaming(str(path)):
-            self.variables = _variables(self.path)
-            if not self.variables:
-                raise ValueError("it holds no numeric matrix")
+        with _blaming(str(path)), stream or self.path.open("rb") as file:
+            again = self.path if self.path.is_file() and not stream else None
+            self.variables = formats.variables(file, again, self._scratch)
+        self.matrices = [name for name, read in self.variables.items() if callable(read)]
 
-    def choose(self, name: str | None, default: str | None) -> str:
-        """The name if given; otherwise the only variable, the nameless one, or `default`."""
-        names = list(self.variables)
-        wanted = [name] if name is not None else names if len(names) == 1 else ["", default]
-        for candidate in wanted:
-            if candidate in names:
-                return str(candidate)
-        held = ", ".join(filter(None, names)) or "one matrix without a name"
-        cause = "say which to read" if name is None else f"none is called {name!r}"
-        raise ValueError(f"{self.path}: it holds {held}; {cause}")
+    def _scratch(self) -> Path:
+        handle, name = tempfile.mkstemp()
+        os.close(handle)
+        weakref.finalize(self, os.unlink, name)
+        return Path(name)
 
     def label(self, name: str) -> str:
         return f"{self.path}:{name}" if name else str(self.path)
 
-    def load(self, name: str) -> Matrix:
+    def refusal(self, cause: str) -> ValueError:
+        held = [
+            (name or "a matrix without a name") + ("" if callable(read) else f" ({read})")
+            for name, read in self.variables.items()
+        ]
+        return ValueError(f"{self.path}: it holds {', '.join(held) or 'no variable'}; {cause}")
+
+    def load(self, name: str) -> list[Matrix]:
+        """The matrix, or those of a cell or a three-dimensional array."""
+        if name not in self.variables:
+            raise self.refusal(f"none is called {name!r}")
         with _blaming(self.label(name)):
-            value = self.variables[name]()
-            if hasattr(value, "check_format"):
-                value.check_format(full_check=True)
-            M = np.atleast_2d(value.toarray() if hasattr(value, "toarray") else value)
-            check_shape(M.shape)
-            if not np.isfinite(M).all():
-                i, j = np.argwhere(~np.isfinite(M))[0]
-                raise ValueError(f"row {i + 1}, column {j + 1}: {M[i, j]} is not a finite number")
-            return np.ascontiguousarray(M, complex if M.dtype.kind == "c" else float)
+            if isinstance(read := self.variables[name], str):
+                raise ValueError(f"it is {read}, not a matrix")
+            value = read()
+            return list(map(_checked, value if isinstance(value, list) else [value]))
+
+    def size(self, name: str) -> int:
+        """How many numbers it holds; none if it cannot be read."""
+        with suppress(ValueError):
+            return sum(M.size for M in self.load(name))
+        return 0
+
+    def find(self, letter: str) -> list[str]:
+        """The names that stand for A or Q, by the first of docs/files.md's rules that applies."""
+        names, lower = list(self.variables), letter.lower()
+        numbered = sum(bool(re.fullmatch(r"A\d+", name)) for name in names) * (letter == "A")
+        fields = [name for name in names if name.endswith(f".{letter}")]
+        if "" in names:
+            candidates = [name for name in names if name in ("", letter)]
+        elif letter in names:
+            candidates = [letter]
+        elif numbered:
+            return [f"A{i + 1}" for i in range(numbered)]
+        else:
+            lowers = [name for name in self.matrices if name.rpartition(".")[2] == lower]
+            candidates = fields or [lower] * (lower in lowers) or lowers or self.matrices
+        if len(candidates) != 1:
+            raise self.refusal("say which to read" if candidates else "none is a numeric matrix")
+        (name,) = candidates
+        if (
+            name and name != letter and name not in fields
+        ):  # a guess, so nothing may speak against it
+            others = {k: v for k, v in self.variables.items() if k != name and v != TEXT}
+            is_Q = letter == "A" and name.rpartition(".")[2] in ("Q", "q")
+            if others.keys() - {"q", "Q"} and (is_Q or self.size(name) == 1):
+                raise self.refusal(f"{letter} is not among its matrices, so say which to read")
+        return candidates
+
+    def beside(self, A_name: str, n: int) -> list[str]:
+        """The names of the Q that goes with this A: at the top, or in the same struct."""
+        places = sorted({"", A_name[: A_name.rfind(".") + 1]})
+        upper = [f"{place}Q" for place in places if f"{place}Q" in self.variables]
+        lower = [f"{place}q" for place in places if f"{place}q" in self.matrices]
+        # A number called q beside a matrix is something else, such as an exponent.
+        lower = [name for name in lower if n == 1 or self.size(name) != 1]
+        return [name for name in upper or lower if name != A_name]
 
 
 def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix:
@@ -110,7 +129,8 @@ def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix
     Parameters
     ----------
     path : the file. Its content tells its format, whatever its extension.
-    name : the variable or sheet, where there are several. A file of just A and Q gives A.
+    name : the variable, sheet or "struct.field", where there are several. Without it a file gives
+        its A, if its other matrices are only Q and numbers.
 
     Returns
     -------
@@ -123,7 +143,14 @@ def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix
         cause, and in text the line.
     """
     file = MatrixFile(path)
-    return file.load(file.choose(name, "A" if set(file.variables) == {"A", "Q"} else None))
+    chosen, *more = file.find("A") if name is None else [name]
+    M, *others = file.load(chosen)
+    rivals = (key for key in file.matrices if key not in (chosen, "Q", "q") and "." not in key)
+    if name is None and (more or (chosen and any(file.size(key) > 1 for key in rivals))):
+        raise file.refusal("say which to read")
+    if others:
+        raise ValueError(f"{file.label(chosen)}: it is a list of {1 + len(others)}, not a matrix")
+    return M
 
 
 @dataclass(frozen=True)
@@ -140,53 +167,54 @@ class Problem:
 def split_name(argument: str) -> tuple[str, str | None]:
     """FILE:NAME as its two parts. A file whose own name has a colon comes first."""
     path, colon, name = argument.rpartition(":")
-    named = colon and not os.path.exists(argument) and os.path.exists(path)
+    named = colon and not os.path.exists(argument) and (path == STDIN or os.path.exists(path))
     return (path, name) if named else (argument, None)
+
+
+def _of_order(role: str, source: str, M: Matrix, first: str, n: int) -> None:
+    if M.shape != (n, n):
+        need = "square" if role == first else f"{n} x {n}, as {first} is"
+        two = ". If that is two matrices, give each its own sheet or file"
+        hint = two * (max(M.shape) == 2 * min(M.shape))
+        raise ValueError(f"{source}: {role} must be {need}, but is {len(M)} x {M.shape[1]}{hint}")
 
 
 def read_problem(A_files: Sequence[str], Q_file: str | None = None) -> Problem:
     """Read arguments FILE or FILE:NAME. A bare FILE gives its A, or A1, A2, …, and its Q."""
     files: dict[str, MatrixFile] = {}
 
-    def opened(argument: str) -> tuple[MatrixFile, str | None]:
+    def opened(argument: str, letter: str) -> tuple[MatrixFile, list[str], bool]:
         path, name = split_name(argument)
-        files[path] = files.get(path) or MatrixFile(path)
-        return files[path], name
+        if path not in files:
+            files[path] = MatrixFile(path, sys.stdin.buffer if path == STDIN else None)
+        return files[path], files[path].find(letter) if name is None else [name], name is None
 
-    terms, Qs = [], []
-    for file, name in map(opened, A_files):
-        numbered = [
-            f"A{i + 1}" for i in range(sum(bool(re.fullmatch(r"A\d+", v)) for v in file.variables))
-        ]
-        if name is None and numbered and "A" not in file.variables:
-            terms += [(file, file.choose(each, None)) for each in numbered]
-        else:
-            terms.append((file, file.choose(name, "A")))
-        if name is None and "Q" in file.variables and len(file.variables) > 1:
-            Qs.append((file, "Q"))
+    terms: list[tuple[str, Matrix]] = []
+    used, Qs = set(), []
+    for file, names, bare in (opened(argument, "A") for argument in A_files):
+        for name in names:
+            used.add(label := file.label(name))
+            found = file.load(name)
+            terms += [(label + f" ({k})" * (len(found) > 1), M) for k, M in enumerate(found, 1)]
+        Qs += [(file, name) for name in file.beside(names[0], len(terms[0][1])) if bare]
     if Q_file:
-        file, name = opened(Q_file)
-        Qs = [(file, file.choose(name, "Q"))]
+        file, (name,), _ = opened(Q_file, "Q")
+        Qs = [(file, name)]
     if len(set(Qs)) > 1:
-        raise ValueError(
-            f"{' and '.join(str(f.path) for f, _ in Qs)} each hold a Q: say which to use"
-        )
+        held = " and ".join(file.label(name) for file, name in Qs)
+        raise ValueError(f"{held} each hold a Q: say which to use")
     roles = [f"A{i + 1}" for i in range(len(terms))] if len(terms) > 1 else ["A"]
-    picked = dict(zip([*roles, "Q"], terms + Qs, strict=False))
-    sources = {role: file.label(name) for role, (file, name) in picked.items()}
-    matrices = {role: file.load(name) for role, (file, name) in picked.items()}
-    n = len(matrices[roles[0]])
-    for role, M in matrices.items():
-        if M.shape != (n, n):
-            need = "square" if role == roles[0] else f"{n} x {n}, as {roles[0]} is"
-            raise ValueError(
-                f"{sources[role]}: {role} must be {need}, but is {len(M)} x {M.shape[1]}"
-            )
+    picked = dict(zip(roles, terms, strict=True))
+    for file, name in Qs[:1]:
+        used.add(label := file.label(name))
+        picked["Q"] = label, np.vstack(file.load(name))
+    for role, (source, M) in picked.items():
+        _of_order(role, source, M, roles[0], len(terms[0][1]))
     every = [file.label(name) for file in files.values() for name in file.variables]
     return Problem(
-        [matrices[role] for role in roles],
-        matrices.get("Q"),
-        sources,
-        [file.path for file in files.values()],
-        [label for label in every if label not in sources.values()],
+        [M for _, M in terms],
+        picked["Q"][1] if Qs else None,
+        {role: source for role, (source, _) in picked.items()},
+        [Path("/dev/stdin" if path == STDIN else path) for path in files],
+        [label for label in every if label not in used],
     )

@@ -1,7 +1,7 @@
 """Finding the matrix in a table: leaving out titles, headers, labels and empty margins.
 
-Words are plainly not data. Anything more doubtful, such as a header of numbers, is left out only
-if that makes the matrix square. All else is an error that names its line.
+Words are left out if they cannot be arithmetic. Anything more doubtful, such as a header of
+numbers, is left out only if that makes the matrix square. All else is an error with its line.
 """
 
 import re
@@ -12,6 +12,7 @@ import numpy as np
 from ..linalg import Matrix
 from .cells import Row
 from .limits import MAX_ORDER, Refused, check_shape
+from .titles import pass_over
 
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity|n/?a|null|none|true|false|#.*)", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(totals?|sums?|summe|somme|all|Σ):?", re.IGNORECASE)
@@ -84,91 +85,123 @@ def _grid(rows: Sequence[Row], left: int, right: int) -> Matrix:
     return M
 
 
-def matrix(rows: Sequence[Row], semicolons: bool = False, aligned: bool = True) -> Matrix:
-    """The numbers of a table. Unless it is `aligned`, an empty cell leaves no trace in its row."""
-    rows = [row for row in rows if row.texts or not np.isnan(row.values).all()]
+def _body(rows: Sequence[Row]) -> tuple[list[Row], bool]:
+    """From the first to the last row like the middle one; and whether words label the rows."""
     data = [row for row in rows if _is_data(row)]
     if not data:
         for row in rows:
             if not np.isnan(row.values).all():
                 raise _not_a_number(row, max(row.texts))
         raise ValueError("it holds no numbers")
-    # The block runs from the first to the last row that is shaped like the middle one.
-    model = data[len(data) // 2]
-    left, right = _span(model)
-    labelled = all(left in row.texts for row in data[len(data) // 2 :]) and any(
-        np.isnan(row.values[left]) for row in data[len(data) // 2 :]
-    )
-    block = [
+    lower = data[len(data) // 2 :]
+    span = left, _ = _span(lower[0])
+    labelled = all(left in row.texts for row in lower)
+    labelled &= any(np.isnan(row.values[left]) for row in lower if labelled)
+    lines = [
         row.line
         for row in data
-        if _span(row)[0] not in row.texts
-        or not np.isnan(row.values[_span(row)[0]])
-        or (labelled and _span(row) == (left, right))
+        if not np.isnan(row.values[_span(row)[0]]) or (labelled and _span(row) == span)
     ]
-    if not block:
-        raise _not_a_number(model, left)
-    outside = [row for row in rows if not block[0] <= row.line <= block[-1]]
-    rows = [row for row in rows if block[0] <= row.line <= block[-1]]
-    left, right = min(_span(row)[0] for row in rows), max(_span(row)[1] for row in rows)
-    M = _grid(rows, left, right)
+    if not lines:
+        raise _not_a_number(lower[0], left)
+    return [row for row in rows if lines[0] <= row.line <= lines[-1]], labelled
 
-    # What is left out in doubt, each with the error to raise if the rest is not square.
-    doubts = [
-        _not_a_number(row, min(row.texts, key=lambda column: _is_word(row.texts[column])))
-        for row in outside
-        if not np.isnan(row.values).all() or not all(map(_is_word, row.texts.values()))
-    ]
-    top = M[0]
-    if not aligned and len(M) > 2 and np.isnan(top[-1]):
-        top = np.roll(top, 1)  # a header with no cell above the labels
-    named = np.array_equal(top[1:], M[1:, 0]) and len(M) > 2
-    if np.isnan(top[0]) and (_counts(top[1:]) or named) and len(M) == len(top):
-        if not labelled and not named and not _counts(M[1:, 0]):
-            raise _not_a_number(rows[0], left)
-        rows, M, labelled = rows[1:], M[1:], True
-    elif _counts(top) and len(M) == len(top) + 1:
-        rows, M = rows[1:], M[1:]
-    elif not labelled and len(top) == len(M) + 1:
-        cornerless = any(_filled(row) == list(range(left + 1, right)) for row in outside)
-        labelled = _counts(M[:, 0]) or cornerless
-    elif (
-        named and len(M) > 3 and _counts(top[1:]) and "." not in rows[0].rest and (M.real % 1).any()
-    ):
+
+def _gives_size(first: Row, rest: Sequence[Row]) -> bool:
+    """Whether it is "m n", or "n", above rows of just that shape."""
+    size, width = f"{first.first} {first.rest}".split(), len(_filled(rest[-1]))
+    shape = [str(len(rest)), str(width)]
+    return len(rest) > 1 and not first.texts and shape in (size, size * 2)
+
+
+def _numeric_margins(M: Matrix, top: Row, labelled: bool, aligned: bool) -> tuple[bool, bool]:
+    """Whether the first row, and the first column, are numbers that only count the others."""
+    head = M[0] if aligned or len(M) < 3 or not np.isnan(M[0, -1]) else np.roll(M[0], 1)
+    named = np.array_equal(head[1:], M[1:, 0]) and len(M) > 2
+    if np.isnan(head[0]) and len(M) == len(head) and (named or _counts(head[1:])):
+        both = labelled or named or _counts(M[1:, 0])
+        return both, both
+    if named and len(M) > 3 and _counts(head[1:]) and "." not in top.rest and (M.real % 1).any():
         raise ValueError(
-            f"line {rows[0].line} and the first column may be labels or entries: empty the "
+            f"line {top.line} and the first column may be labels or entries: empty the "
             "corner cell if they are labels, or write them with decimal points if not"
         )
-    if labelled:
-        if _TOTAL.fullmatch(rows[-1].texts.get(left, "")):
-            raise ValueError(f"line {rows[-1].line} seems to hold totals, not entries: remove it")
-        for row in rows:
-            if left in row.texts and not _is_word(row.texts[left]):
-                doubts.append(_not_a_number(row, left))
-            elif left not in row.texts and left in model.texts:
-                raise _not_a_number(model, left)
-        M, left = M[:, 1:], left + 1
-        if left - 1 in model.texts and not M.imag.any():
-            M = M.real  # a label i or j does not make the matrix complex
+    return len(M) == len(head) + 1 and _counts(head), len(head) == len(M) + 1 and _counts(M[:, 0])
 
-    columns = np.arange(left, right)
+
+def _check_outside(row: Row, M: Matrix, width: int, numbered: bool) -> None:
+    """Refuse a row above or below the matrix that may be one of its own, or arithmetic on it.
+
+    `width` is the table's. It is `numbered` if a column of numbers was left out as labels.
+    """
+    cells, words = _filled(row), [c for c, text in row.texts.items() if _is_word(text)]
+    numbers = row.values[~np.isnan(row.values)]
+    as_wide = len(cells) >= max(2, width)
+    missing = all(_MISSING.fullmatch(text) for text in row.texts.values())
+    counts = words == cells[:1] and row.texts[cells[0]] not in "OoIl" and _counts(numbers)
+    entries = len(numbers) >= len(cells) - 1 and (numbered or cells[0] not in words)
+    doubtful = len(words) < len(cells) and M.shape[0] != M.shape[1]
+    if doubtful or (as_wide and (missing or entries) and len(words) < len(cells) and not counts):
+        raise _not_a_number(row, min(row.texts, key=words.__contains__))
+    if not (as_wide and (counts or words == cells)):  # a header names each column
+        spelt = (row.texts.get(c) or f"{row.values[c]:g}" for c in cells)
+        pass_over(row.line, " ".join(spelt))
+
+
+def _not_whole(rows: Sequence[Row], M: Matrix, columns: Matrix) -> ValueError:
+    """Why the block has a place with no number."""
+    counts, holes = [int(np.isfinite(row).sum()) for row in M], np.isnan(M)
+    start = f"lines {rows[0].line} to {rows[-1].line}"
+    if len(M) > 2 and sorted(counts) == [*range(1, len(M) + 1)] and abs(np.diff(counts)).max() == 1:
+        return ValueError(f"{start} hold only a triangle: write out the whole matrix")
+    heads = [row for row, count in zip(rows, counts, strict=True) if not count]
+    if any(all(map(_is_word, row.texts.values())) for row in heads) or (
+        holes.all(axis=0).any() and len(columns) > len(M) + 1
+    ):
+        return ValueError(
+            f"{start} hold two tables, or a wrapped one: give each matrix its own sheet or file"
+        )
+    i, j = np.argwhere(holes)[0]
+    left, ends = columns[0], [_span(row)[1] for row in rows]
+    usual = max(ends, key=ends.count)
+    odd = next((row for row in rows if _span(row)[1] != usual), None)
+    if odd is None or columns[j] in rows[i].texts:
+        return _not_a_number(rows[i], columns[j])
+    if wrong := [column for column in odd.texts if column >= left]:
+        return _not_a_number(odd, wrong[0])
+    like, has = rows[ends.index(usual)].line, _span(odd)[1] - left
+    return ValueError(f"line {odd.line} has {has} entries, but line {like} has {usual - left}")
+
+
+def matrix(rows: Sequence[Row], semicolons: bool = False, aligned: bool = True) -> Matrix:
+    """The numbers of a table. Unless it is `aligned`, an empty cell leaves no trace in its row."""
+    rows = [row for row in rows if row.texts or not np.isnan(row.values).all()]
+    body, labelled = _body(rows)
+    outside = [row for row in rows if not body[0].line <= row.line <= body[-1].line]
+    rows = body[1:] if body[1:] and _gives_size(body[0], body[1:]) else body
+    left, right = min(_span(row)[0] for row in rows), max(_span(row)[1] for row in rows)
+    M, columns = _grid(rows, left, right), np.arange(left, right)
+
+    header, index = _numeric_margins(M, rows[0], labelled, aligned)
+    cornerless = any(_filled(row) == list(columns[1:]) for row in outside)
+    numbered = not labelled and (index or (cornerless and len(columns) == len(M) + 1))
+    rows, M = rows[header:], M[header:]
+    if labelled and _TOTAL.fullmatch(rows[-1].texts.get(left, "")):
+        raise ValueError(f"line {rows[-1].line} seems to hold totals, not entries: remove it")
+    if labelled or numbered:
+        M, columns = M[:, 1:], columns[1:]
+        M = M if M.imag.any() else M.real  # a label i or j does not make the matrix complex
+        for row in rows if labelled else ():
+            if left not in row.texts or not (_is_word(row.texts[left]) or len(M) == len(columns)):
+                raise _not_a_number(row if left in row.texts else rows[-1], left)
+
     used = np.asarray(~np.isnan(M).all(axis=0))
     if used.sum() == len(M) < len(used):  # spacer columns
-        used[[c - left for row in rows for c in row.texts if c >= left]] = True
+        used |= np.isin(columns, [column for row in rows for column in row.texts])
         M, columns = M[:, used], columns[used]
     if np.isnan(M).any():
-        i, j = np.argwhere(np.isnan(M))[0]
-        lengths = [_span(row)[1] for row in rows]
-        usual = max(lengths, key=lengths.count)
-        odd = next((row for row in rows if _span(row)[1] != usual), None)
-        if odd is None or columns[j] in rows[i].texts:
-            raise _not_a_number(rows[i], columns[j])
-        if wrong := [column for column in odd.texts if column >= left]:
-            raise _not_a_number(odd, wrong[0])
-        like = rows[lengths.index(usual)].line
-        has = _span(odd)[1] - left
-        raise ValueError(f"line {odd.line} has {has} entries, but line {like} has {usual - left}")
-    if doubts and M.shape[0] != M.shape[1]:
-        raise doubts[0]
-    _check_decimal_mark(rows, labelled, semicolons)
+        raise _not_whole(rows, M, columns)
+    for row in outside:
+        _check_outside(row, M, M.shape[1] + (labelled or numbered), numbered)
+    _check_decimal_mark(rows, labelled or numbered, semicolons)
     return M

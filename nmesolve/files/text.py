@@ -1,4 +1,4 @@
-"""Text as people save, paste or type it: encodings, comments, names, literals, screen output."""
+"""Text as people save, paste or type it: encodings, literals and screen output."""
 
 import codecs
 import re
@@ -9,7 +9,10 @@ import numpy as np
 from ..linalg import Matrix
 from .cells import UNSIGNED, number, plain
 from .delimited import Lines, close_up, delimited, typed
-from .limits import Variables
+from .limits import TEXT, Variables
+from .script import OPENING, Section, sections
+from .tex import untex
+from .titles import pass_over
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -17,14 +20,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# "25 %" is a percentage and "#N/A" a spreadsheet's error: neither starts a comment.
-_COMMENT = re.compile(
-    r'^\s*(?:"?%|"?#(?!N/A|[A-Z/0]+[!?])|//|!).*'
-    r"|(?:(?<=[\];])|(?<=\s))(?:%(?!\s*(?:[;,\t\"]|$))|#(?!N/A|[A-Z/0]+[!?]|##)|//).*"
-)
-_NAME = re.compile(r"\s*(?:>>\s*)?([^\W\d]\w*)\s*=(.*)")
-_OPENING = re.compile(r"\s*(?:(?:np\.|numpy\.)?(?:array|matrix)\(\s*)?(?=[\[{])")
-_CLOSING = re.compile(r"\s*(?:,\s*dtype=[\w.]+)?\)?[\s;,]*(?:>>\s*)?")
+_CLOSING = re.compile(r"\s*(?:,\s*dtype=[\w.]+)?\)?[\s;,:]*(?:>>\s*)?")
 _FACTOR = re.compile(rf"\s*({UNSIGNED})\s*\*\s*")
 _COLUMNS = re.compile(r"\s*Columns? (\d+)(?: (?:through|and|to) (\d+))?:?\s*")
 
@@ -58,7 +54,8 @@ def _literal(lines: Lines, start: int) -> Matrix:
         "\n" * (line - before) + content
         for (line, content), (before, _) in zip(lines, [lines[0], *lines], strict=False)
     )
-    text = text[start:].replace("{", "[").replace("}", "]")
+    text = re.sub(r"\bRational\((-?\d+),\s*(\d+)\)", r"\1/\2", text[start:])
+    text = text.replace("{", "[").replace("}", "]")
     end = text.rfind("]")
     if end < 0 or text.count("[") != text.count("]"):
         raise ValueError(f"line {first}: the brackets that open here do not match")
@@ -99,6 +96,8 @@ def _screen(lines: Lines) -> Matrix:
             blocks.append([])
         else:
             blocks[-1].append((line, text))
+    for title in blocks[0] if heads else ():
+        pass_over(*title)
     parts = [delimited(block) for block in blocks[bool(heads) :]]
     columns = 0
     for (line, low, high), part in zip(heads, parts, strict=False):
@@ -109,37 +108,40 @@ def _screen(lines: Lines) -> Matrix:
     return M if factor == 1 else M * factor
 
 
-def _section(lines: Lines) -> Matrix:
-    for index, (_, text) in enumerate(lines[:20]):
-        if (opening := _OPENING.match(text)) and not re.match(r"\s*\[[^\W\dijIJ]", text):
+def _section(section: Section) -> Matrix:
+    if section.doubt:
+        raise ValueError(section.doubt)
+    lines = section.lines
+    for index, (line, text) in enumerate(lines[:20]):
+        if (opening := OPENING.match(text)) and not re.match(r"\s*\[[^\W\dijIJ]", text):
             if any(number(before.split()[0].rstrip("*,;")) for _, before in lines[:index]):
                 break  # what comes before the bracket is no title
-            return _literal(lines[index:], opening.end())
-    return _screen(lines)
+            for title in lines[:index]:
+                pass_over(*title)
+            M = _literal(lines[index:], opening.end())
+            if opening[1] and M.shape != (int(opening[1]), int(opening[2])):
+                raise ValueError(f"line {line}: the rows do not have the size that is given")
+            return M
+    try:
+        return _screen(lines)
+    except ValueError:
+        if lines and re.search(r"\w\(|[-*/]\s*\[|\\", lines[0][1][:200]):
+            raise ValueError(
+                f"line {lines[0][0]}: {lines[0][1].strip()[:40]!r} is an expression, and is not "
+                "evaluated: write out the entries"
+            ) from None
+        raise
 
 
 def variables(lines: Lines) -> Variables:
-    """Each "NAME =" begins a variable. What comes before the first is one without a name."""
-    sections: dict[str, list[tuple[int, str]]] = {"": []}
-    name = ""
-    for line, text in lines:
-        if any(mark in text for mark in "%#/!"):
-            text = _COMMENT.sub("", text)
-        if "[" in text:
-            text = re.sub(r"\[,(\d+)\]|^\s*\[(\d+),\]", r"R\1\2", text)  # R's labels
-        if "=" in text and (found := _NAME.fullmatch(text)):
-            if found[1] == "sep" and line == 1:
-                continue
-            name, text = found[1], found[2]
-            if name in sections:
-                raise ValueError(f"line {line}: {name} is defined a second time")
-            sections[name] = []
-            if number(scalar := text.strip(" \t;,")) is not None and not scalar.isalpha():
-                sections[name], name = [(line, scalar)], ""
-                continue
-        if text.strip():
-            sections[name].append((line, text))
-    numeric = any(re.match(r"\W*\d", text) for _, text in sections[""])
-    if len(sections) > 1 and not numeric:
-        del sections[""]
-    return {name: partial(_section, section) for name, section in sections.items()}
+    if any("\\begin{" in text for _, text in lines):
+        lines = untex(lines)
+    found = sections(lines)
+    if len(found) > 1 and not any(re.match(r"[^\w*/^]*\d", text) for _, text in found[""].lines):
+        del found[""]
+    return {
+        name: TEXT
+        if [text.strip(" ;") for _, text in own.lines] == ["''"]
+        else partial(_section, own)
+        for name, own in found.items()
+    }

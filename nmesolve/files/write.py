@@ -1,6 +1,7 @@
 """Writing files whole or not at all, and matrices at full precision."""
 
 import os
+import shutil
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +20,8 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
     try:
         with partial.open("wb") as file:
+            if path.exists():
+                shutil.copymode(path, partial)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -50,8 +53,10 @@ def check_destination(path: Path, inputs: Sequence[Path]) -> None:
     """Refuse, before any work is spent, a path that cannot or must not be written."""
     if path.suffix.lower() not in WRITERS:
         raise ValueError(f"{path}: the output must end in one of {', '.join(WRITERS)}")
-    if path.exists() and any(path.samefile(other) for other in inputs):
+    if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
         raise ValueError(f"{path} is an input, and will not be overwritten")
+    if path.is_file() and not (os.access(path, os.W_OK) and path.stat().st_mode & 0o222):
+        raise ValueError(f"{path} is read-only, and will not be replaced")
     folder = path.resolve().parent
     if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
         raise ValueError(f"{path}: this is not a file in a folder that exists and can be written")

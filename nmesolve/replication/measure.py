@@ -69,7 +69,7 @@ def paper_error(eq: Equation, X: Matrix) -> float:
 def measure(eq: Equation, method: str | OwnMethod, terms: Terms) -> Record:
     """Status, steps, time, errors and peak memory of one method on one problem.
 
-    A small problem gets a warm-up of ten steps, in which memory is traced; its solve is then
+    A small problem gets a warm-up of three steps, in which memory is traced; its solve is then
     repeated, up to five times or 20 ms, for the least time. A large one is solved once, traced.
     """
 
@@ -83,7 +83,7 @@ def measure(eq: Equation, method: str | OwnMethod, terms: Terms) -> Record:
 
     tracemalloc.start()
     try:
-        result, seconds = once(terms if eq.n >= LARGE else replace(terms, maxiter=10))
+        result, seconds = once(terms if eq.n >= LARGE else replace(terms, maxiter=3))
         peak = tracemalloc.get_traced_memory()[1] + (1 + len(eq.A)) * eq.Q.nbytes
     finally:
         tracemalloc.stop()

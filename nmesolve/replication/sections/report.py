@@ -69,7 +69,7 @@ def tally(claims: pd.DataFrame) -> None:
 
 def badge(verdict: str, timed: bool = False, words: bool = True) -> str:
     mark, colour = LOOKS[verdict]
-    text = f"{mark} {verdict}{' †' * timed}".replace(" ", "\xa0") if words else mark
+    text = f"{mark} {verdict}{' †' * bool(timed)}".replace(" ", "\xa0") if words else mark
     return f'<b style="color: {colour}" title="{verdict}">{text}</b>'
 
 
