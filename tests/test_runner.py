@@ -121,7 +121,7 @@ def test_a_run_with_other_parameters_is_whole_and_not_compared(out):
     assert tables.load(out / "data" / "results", "regenerated").empty
     report = rendered(out, "00_report.html").read_text(encoding="utf-8")
     assert "regenerates no printed matrix" in report
-    assert "stop on the true residual in" not in report
+    assert "stopped on the true residual (" not in report
     assert "Nothing to be done" in make(out, "all", changes)[1]
     assert large.exists()
     (out / "figures" / "mine.png").touch()

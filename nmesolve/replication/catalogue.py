@@ -42,7 +42,11 @@ def _profiles(case: int, *others: str, more: tuple[str, ...] = (), **paper_scale
 _REPLICATION = {
     "01_case1_examples": _examples(1, "table1", "table2", "table3"),
     "02_case1_profiles": _profiles(
-        1, more=("steps_case1.csv",), sizes=[5, 10, 100, 1200], split={100: 18, 1200: 2}
+        1,
+        more=("steps_case1.csv",),
+        sizes=[5, 10, 100, 1200],
+        split={100: 18, 1200: 2},
+        time_limit=150.0,
     ),
     "03_case2_examples": _examples(
         2, "inputs_case2", "table4", "table5", more=("restarts_case2.csv",)

@@ -103,7 +103,10 @@ def _entries(n: int, **matrices: Matrix | None) -> pd.DataFrame:
 
 
 class Study:
-    """Some methods on some examples of one case. Making it computes the tables, and saves them."""
+    """Some methods on some examples of one case. Making it computes the tables.
+
+    With `save` it also times the runs with care, and writes the tables.
+    """
 
     def __init__(
         self,
@@ -173,7 +176,7 @@ class Study:
     def _run(self, example: Example, method: str, stop: str) -> dict[str, Any]:
         terms, eq, iterates = replace(self.terms, stop=stop), example.eq, []
         row = {"example": example.number, "method": method, "stop": stop}
-        row |= measure(eq, self._methods[method], terms) | row
+        row |= measure(eq, self._methods[method], terms, repeat=self._saves) | row
         del row["peak_mb"]
         row["distance"] = math.nan
         if row["status"] != "no-solution":

@@ -66,11 +66,12 @@ def paper_error(eq: Equation, X: Matrix) -> float:
         return math.inf
 
 
-def measure(eq: Equation, method: str | OwnMethod, terms: Terms) -> Record:
+def measure(eq: Equation, method: str | OwnMethod, terms: Terms, repeat: bool = True) -> Record:
     """Status, steps, time, errors and peak memory of one method on one problem.
 
     A small problem gets a warm-up of three steps, in which memory is traced; its solve is then
     repeated, up to five times or 20 ms, for the least time. A large one is solved once, traced.
+    Without `repeat`, any problem is solved once, untraced, and its time and memory mean little.
     """
 
     def once(terms: Terms) -> tuple[Solution | None, float]:
@@ -81,14 +82,16 @@ def measure(eq: Equation, method: str | OwnMethod, terms: Terms) -> Record:
             result = None
         return result, time.perf_counter() - begin
 
-    tracemalloc.start()
-    try:
-        result, seconds = once(terms if eq.n >= LARGE else replace(terms, maxiter=3))
-        peak = tracemalloc.get_traced_memory()[1] + (1 + len(eq.A)) * eq.Q.nbytes
-    finally:
-        tracemalloc.stop()
-    times = [seconds] if eq.n >= LARGE else []
-    while not times or (len(times) < 5 and sum(times) < 0.02):
+    peak, times = math.nan, []
+    if repeat:
+        tracemalloc.start()
+        try:
+            result, seconds = once(terms if eq.n >= LARGE else replace(terms, maxiter=3))
+            peak = tracemalloc.get_traced_memory()[1] + (1 + len(eq.A)) * eq.Q.nbytes
+        finally:
+            tracemalloc.stop()
+        times = [seconds] if eq.n >= LARGE else []
+    while not times or (repeat and len(times) < 5 and sum(times) < 0.02):
         result, seconds = once(terms)
         times.append(seconds)
     return {

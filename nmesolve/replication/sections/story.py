@@ -24,14 +24,15 @@ def _sorted_by(claims: pd.DataFrame, noun: str, words: dict[str, str]) -> list[s
 
 def _holds(claims: pd.DataFrame) -> str:
     solve = {
-        REPRODUCED: "every solvable example for {}",
-        PARTLY: "some for {}",
-        NOT: "none for {}",
+        REPRODUCED: "all of them with {}",
+        PARTLY: "some with {}",
+        NOT: "none with {}",
     }
     examples = _sorted_by(claims, "Algorithm", solve)
     sentences = [
         *_sorted_by(claims, "Theorem", {REPRODUCED: "We prove {} as printed."}),
-        f"Stopped on the true residual, we get convergence on {listed(examples)}." * bool(examples),
+        f"Of the solvable examples, stopping on the true residual, we solve {listed(examples)}."
+        * bool(examples),
         *_sorted_by(
             claims,
             "Figure",
@@ -97,8 +98,8 @@ def _departures(folder: Path) -> str:
     mended = [case for case in (1, 3) if sweeps[case]["population"]["factor"] == "corrected"]
     strict = [case for case in PAIRS if sweeps[case]["terms"]["stop"] == "residual"]
     ours = [
-        f"corrected the problem generators of {items('Case', mended)}" * bool(mended),
-        f"stop on the true residual in {items('Case', strict)}" * bool(strict),
+        f"corrected the problem generators ({items('Case', mended)})" * bool(mended),
+        f"stopped on the true residual ({items('Case', strict)})" * bool(strict),
         "reconstructed the baselines and PDTLS, which the paper only cites",
     ]
     return (
