@@ -17,7 +17,7 @@ from nmesolve.cli import main
 from nmesolve.replication import catalogue, places, provenance, tables
 from nmesolve.replication.catalogue import NOTEBOOKS, Notebook, rendered
 from nmesolve.replication.sections import report
-from nmesolve.runner import build, execute
+from nmesolve.runner import build, execute, pages
 
 FORMAT_1 = Path(__file__).parent / "format1"
 CODE = {
@@ -43,7 +43,8 @@ def home(tmp_path, monkeypatch):
         ]
         nbformat.write(new.new_notebook(cells=cells), home / "notebooks" / f"{stem}.ipynb")
     shutil.copytree(FORMAT_1 / "data" / "results", home / "data" / "reference" / "paper_scale")
-    for module in (places, catalogue, build):
+    shutil.copytree(places.HOME / "docs", home / "docs")
+    for module in (places, catalogue, build, pages):
         monkeypatch.setattr(module, "HOME", home)
     for module in (places, provenance):
         monkeypatch.setattr(module, "REFERENCE", home / "data" / "reference")

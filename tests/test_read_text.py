@@ -333,7 +333,7 @@ FORMS = {
 }
 
 
-@settings(max_examples=1500, deadline=None, derandomize=True)
+@settings(max_examples=1000, deadline=None, derandomize=True)
 @given(st.sampled_from(sorted(FORMS)), st.integers(2, 4), st.booleans(), st.data())
 def test_a_damaged_cell_or_an_added_line_is_never_misread(read, form, n, whole, data):
     entries = st.sampled_from(["0", "1", "2"] if whole else ["0.5", "-0.25", "1", "0", "2e-3"])

@@ -139,7 +139,11 @@ def _check_outside(row: Row, M: Matrix, width: int, numbered: bool) -> None:
     as_wide = len(cells) >= max(2, width)
     missing = all(_MISSING.fullmatch(text) for text in row.texts.values())
     counts = words == cells[:1] and row.texts[cells[0]] not in "OoIl" and _counts(numbers)
-    entries = len(numbers) >= len(cells) - 1 and (numbered or cells[0] not in words)
+    # A word before numbers heads labelled rows, or is a title such as "Table 2".
+    titled = width > M.shape[1] or (
+        len(cells) == 2 and re.match(r"[A-Z]\w\w", row.texts.get(cells[0], ""))
+    )
+    entries = len(numbers) >= len(cells) - 1 and (numbered or cells[0] not in words or not titled)
     doubtful = len(words) < len(cells) and M.shape[0] != M.shape[1]
     if doubtful or (as_wide and (missing or entries) and len(words) < len(cells) and not counts):
         raise _not_a_number(row, min(row.texts, key=words.__contains__))
@@ -182,7 +186,8 @@ def matrix(rows: Sequence[Row], semicolons: bool = False, aligned: bool = True) 
     left, right = min(_span(row)[0] for row in rows), max(_span(row)[1] for row in rows)
     M, columns = _grid(rows, left, right), np.arange(left, right)
 
-    header, index = _numeric_margins(M, rows[0], labelled, aligned)
+    plain = False, False  # a size leaves no room for labels that are numbers
+    header, index = _numeric_margins(M, rows[0], labelled, aligned) if rows is body else plain
     cornerless = any(_filled(row) == list(columns[1:]) for row in outside)
     numbered = not labelled and (index or (cornerless and len(columns) == len(M) + 1))
     rows, M = rows[header:], M[header:]

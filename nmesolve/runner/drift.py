@@ -39,7 +39,7 @@ def _agrees(column: str, fresh: dict[str, Any], stored: dict[str, Any]) -> bool:
     statuses = {fresh.get("status"), stored.get("status")}
     if column in REPORTED or column.endswith("_seconds"):
         return True
-    if column in ("verdict", "firmness", "depends_on", "turns") and stored["timed"]:
+    if column in ("verdict", "firmness", "depends_on", "turns") and stored.get("timed"):
         return True
     if column == "regenerated":  # a diverging run amplifies rounding, but far less than this
         return abs(new - old) <= 0.01 * stored["unit"] + 2e-12
