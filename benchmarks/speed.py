@@ -1,10 +1,13 @@
 """Time `solve` beside its peers on the same problems, threads and run. Prints Markdown."""
 
 import argparse
+import multiprocessing
+import threading
 import time
 import tracemalloc
 
 import numpy as np
+import psutil
 import scipy.linalg as sla
 from threadpoolctl import threadpool_info, threadpool_limits
 
@@ -123,17 +126,31 @@ def speed():
     return all(met)
 
 
+def peaks(case, n):
+    """What `solve` adds, in n × n matrices: as traced, and resident, sampled every 5 ms."""
+    eq, process, done = Population(case).problem(0, n), psutil.Process(), threading.Event()
+    resident = [process.memory_info().rss]
+
+    def watch():
+        while not done.wait(0.005):
+            resident.append(process.memory_info().rss)
+
+    threading.Thread(target=watch).start()
+    tracemalloc.start()
+    ours(eq)
+    traced = tracemalloc.get_traced_memory()[1]
+    done.set()
+    return traced / eq.Q.nbytes, (max(resident) - resident[0]) / eq.Q.nbytes
+
+
 def memory(n=1200):
-    print(f"| Problem, n = {n} | Peak, in n × n matrices | Goal |\n|---|---|---|")
+    print(f"| Problem, n = {n} | Traced | Resident | Goal, traced |\n|---|---|---|---|")
     met = True
     for case, goal in ((1, 16), (2, 60), (3, 60)):
-        eq = Population(case).problem(0, n)
-        tracemalloc.start()
-        ours(eq)
-        peak = tracemalloc.get_traced_memory()[1] / eq.Q.nbytes
-        tracemalloc.stop()
-        met &= peak <= goal
-        print(f"| Case {case} | {peak:.1f} | {goal} |")
+        with multiprocessing.get_context("spawn").Pool(1) as fresh:
+            traced, resident = fresh.apply(peaks, (case, n))
+        met &= traced <= goal
+        print(f"| Case {case} | {traced:.1f} | {resident:.1f} | {goal} |")
     return met
 
 
