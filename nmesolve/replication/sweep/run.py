@@ -85,7 +85,9 @@ class _Plan:
     def __init__(self, name: str, sweep: Sweep, store: Store, place: Processes | Cluster) -> None:
         self.name, self.sweep, self.store, self.place = name, sweep, store, place
         self.methods = by_name(sweep.methods)
-        self.waiting = deque(dict.fromkeys(problem for problem, _ in self.missing()))
+        problems = sorted({problem for problem, _ in self.missing()})
+        # The largest go first, so that small ones keep the other workers busy at the end.
+        self.waiting = deque(sorted(problems, key=lambda problem: -sweep.sizes[problem]))
         self.busy: dict[str, tuple[int, list[str], Future[Record]]] = {}  # by worker
         self.deaths: Counter[int] = Counter()
         self.said = -np.inf
@@ -96,7 +98,7 @@ class _Plan:
 
     def tell(self) -> None:
         sizes = [self.sweep.sizes[problem] for problem, _ in self.missing()]
-        if time.monotonic() > self.said + 5 or not sizes or sizes[0] >= LARGE:
+        if time.monotonic() > self.said + 5 or not sizes or max(sizes) >= LARGE:
             left = ", ".join(f"{k} at n = {n}" for n, k in Counter(sizes).items())
             saved = len(self.store.records)
             text = f"{self.name}: {saved} of {saved + len(sizes)} solves saved"
