@@ -366,7 +366,7 @@ def test_a_damaged_cell_or_an_added_line_is_never_misread(read, form, n, whole, 
 
 @pytest.mark.parametrize(
     ("start", "row", "rows"),
-    [(b"", b"0.5," * 10_500, 500), (b"", b"0.5," * 400, 40_000), (b"A = [", b"0.5 " * 30_000, 200)],
+    [(b"", b"0.5," * 10_001, 500), (b"", b"0.5," * 400, 40_000), (b"A = [", b"0.5 " * 30_000, 200)],
     ids=["wide", "tall", "literal"],
 )
 def test_too_large_a_text_is_refused_before_it_is_held(tmp_path, monkeypatch, start, row, rows):

@@ -9,10 +9,14 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
+
 from . import binary, declared, matlab, text
-from .limits import MAX_ORDER, TooLarge, Variables, check_bytes
+from .delimited import Lines
+from .limits import MAX_ORDER, TooLarge, Variables, check_bytes, check_shape
 
 CHUNK = 2**21
+TOO_LARGE = f"it is too large: the limit is {MAX_ORDER} rows and columns"
 _PACKED: dict[bytes, Callable[[Any], Any]] = {
     b"\x1f\x8b": gzip.open,
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
@@ -43,8 +47,7 @@ def _binary(head: bytes) -> Callable[[Path], Variables] | None:
     return None
 
 
-def _text(data: bytes) -> Variables:
-    lines = text.decode(data)
+def _text(lines: Lines) -> Variables:
     if lines and re.match(
         r"\s*%+\s*matrixmarket\s+(matrix|vector)|\s*%%matrixmarket", lines[0][1], re.I
     ):
@@ -56,13 +59,16 @@ def _text(data: bytes) -> Variables:
 
 def _probe(head: bytes) -> None:
     """Read the beginning of a long text alone: it may show already that the matrix is too large."""
-    closing = b"]" * (head.count(b"[") - head.count(b"]"))
     try:
-        for name, read in _text(head + closing).items():
-            if name in ("", "A", "Q") and callable(read):
-                read()
+        *lines, (last, rest) = text.decode(head)
+        lines = lines or [(last, rest)]  # the last line is cut, but a lone one must serve
+        closing = "]" * sum(own.count("[") - own.count("]") for _, own in lines)
+        for name, read in _text([*lines, (last, closing)] if closing else lines).items():
+            if name in ("", "A", "Q") and callable(read) and isinstance(M := read(), np.ndarray):
+                labels = (np.diff(M[1:, 0].real) > 0).all()  # a first column that may be an index
+                check_shape((M.shape[-1] - int(labels) or 1,))
     except TooLarge:
-        raise TooLarge(f"it is too large: the limit is {MAX_ORDER} rows and columns") from None
+        raise TooLarge(TOO_LARGE) from None
     except ValueError:  # as it was cut off
         pass
 
@@ -83,7 +89,7 @@ def _chunks(file: IO[bytes], head: bytes) -> Iterator[bytes]:
         ):
             rows += sum(len(line) > 8 and line[0] not in b"#%" for line in chunk.splitlines()[1:])
         if rows > MAX_ORDER + 100:
-            raise TooLarge(f"it is too large: the limit is {MAX_ORDER} rows and columns")
+            raise TooLarge(TOO_LARGE)
         yield chunk
         chunk = file.read(CHUNK)
 
@@ -103,4 +109,4 @@ def variables(file: IO[bytes], path: Path | None, scratch: Callable[[], Path]) -
     if unpack:
         with unpack(path) as packed:
             return variables(packed, None, scratch)
-    return read(path) if read else _text(path.read_bytes())
+    return read(path) if read else _text(text.decode(path.read_bytes()))

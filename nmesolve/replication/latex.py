@@ -36,7 +36,8 @@ def _row(*cells: object) -> str:
 
 
 def _tabular(columns: str, head: Sequence[str], blocks: Sequence[Sequence[str]]) -> str:
-    body = [line for block in blocks for line in (r"\midrule", *block)]
+    spaced = ([row + r" \addlinespace" * ("array" in row) for row in block] for block in blocks)
+    body = [line for block in spaced for line in (r"\midrule", *block)]
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", *head, *body, r"\bottomrule"]
     return "\n".join([*lines, r"\end{tabular}", ""])
 
