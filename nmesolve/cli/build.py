@@ -118,6 +118,7 @@ def _clean(builder: Builder) -> None:
         "figures/redrawn/figure[1-6]_case*",
         "data/results/profile_case1_race.*",
         "notebooks/rendered/index.html",
+        "notebooks/rendered/errata.html",
         "data/results/provenance.json",
     ):
         for path in out.glob(pattern):

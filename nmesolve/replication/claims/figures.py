@@ -1,5 +1,6 @@
 """Claims about the random problems: Figures 1 to 6, and the largest sizes."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -9,7 +10,7 @@ from ..examples import PAIRS
 from ..plots import MEASURES, figure_number
 from ..profiles import FEWEST, Duel, solved
 from ..typeset import counted, label, listed, number
-from .rules import NO_RESULT, PARTLY, UNCHECKABLE, Claim, Rules, at_once, of_many
+from .rules import NO_RESULT, NOT, PARTLY, UNCHECKABLE, Claim, Rules, at_once, of_many
 
 LARGEST = {1: 1200, 2: 3000, 3: 1000}  # the paper's largest order in each case
 
@@ -27,6 +28,8 @@ def decide(judge: Rules, found: Duel, evidence: str) -> tuple[str, str]:
     if 0 < found.total < FEWEST:
         few = counted(found.total, "solvable problem")
         return UNCHECKABLE, f"With {few} there are too few for a verdict, which takes {FEWEST}."
+    if 0 < found.wins - found.losses < judge.sigmas * math.sqrt(found.wins + found.losses):
+        return NOT, evidence
     return judge.lead(found), evidence
 
 

@@ -69,6 +69,7 @@ class Rules:
     clear_lead: float = 0.5
     some_lead: float = 0.25
     last_digit: float = 1.0  # a regenerated number may be off by this many units of it
+    sigmas: float = 0.0  # a lead on random problems must pass a coin toss's by this many
     stop: str = "residual"  # the stopping rule by which runs on the examples are judged
     given: Mapping[str, Any] = field(default_factory=dict)
 
