@@ -9,4 +9,5 @@ def out(tmp_path, monkeypatch):
     monkeypatch.setenv(places.OUT_VARIABLE, str(tmp_path / "out"))
     monkeypatch.setenv(places.SCHEDULER_VARIABLE, "")
     monkeypatch.setenv(places.JOBS_VARIABLE, "1")
+    monkeypatch.setenv(places.RENEWING_VARIABLE, "")
     return tmp_path / "out"

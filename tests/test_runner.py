@@ -39,6 +39,9 @@ def test_parameters_are_read_by_their_type():
         "start": 2,
     }
     assert not any(settings(list(NOTEBOOKS), "default", "tol=1e-10 seed=0").values())
+    assert settings(["10_printed_numbers"], "default", "seed=7") == {
+        "10_printed_numbers": {"seed": 7}
+    }
 
 
 @pytest.mark.parametrize(
@@ -103,13 +106,13 @@ def test_a_run_with_other_parameters_is_whole_and_not_compared(out):
     large = out / "sweeps" / "large" / "case1-0.jsonl"
     large.parent.mkdir(parents=True)
     large.write_text("hours of work", encoding="utf-8")
-    changes = "PARAMS=sizes=[3,4] small_sizes=[3] count=10 examples=[2] stop=paper stops=[paper]"
-    changes += " split={4:20} seed=7 searched=300 timing_size=5 maxiter=60"
+    changes = "PARAMS=sizes=[3,4] small_sizes=[3] count=4 examples=[2] stop=paper stops=[paper]"
+    changes += " split={4:25} searched=50 timing_size=5 maxiter=60 trial_count=2 trial_steps=20"
     code, said = make(out, "reproduce", changes)
     assert code == 0, said
     assert "not compared with the reference" in said
-    assert "30 of 30 solves saved" in said
-    assert tables.load(out / "data" / "results", "profile_case3").n.tolist() == [3] * 24 + [4] * 6
+    assert "12 of 12 solves saved" in said
+    assert tables.load(out / "data" / "results", "profile_case3").n.tolist() == [3] * 9 + [4] * 3
     provenance = json.loads(
         (out / "data" / "results" / "provenance.json").read_text(encoding="utf-8")
     )

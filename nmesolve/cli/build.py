@@ -87,6 +87,7 @@ def _reference(builder: Builder, scale: str, params: str, only: Sequence[str]) -
     stems = [stem for stem, notebook in NOTEBOOKS.items() if notebook.paper_scale or not paper]
     if not set(only) <= set(stems):
         raise ValueError(f"the reference at this scale holds only {', '.join(stems)}")
+    os.environ[places.RENEWING_VARIABLE] = "1"
     kept, stems = stems, list(only) or stems
     _from_nothing(builder, stems, scale, "")
     folder = places.PAPER_SCALE if paper else places.REFERENCE

@@ -15,6 +15,7 @@ class Notebook:
     more: tuple[str, ...] = ()
     figures: tuple[str, ...] = ()
     needs: tuple[str, ...] = ()
+    own: tuple[str, ...] = ()  # parameters that mean something else here than in the others
     paper_scale: dict[str, Any] = field(default_factory=dict)
 
     @property
@@ -57,7 +58,7 @@ _REPLICATION = {
     "05_case3_examples": _examples(3, "table6", "entries_case3", "table7"),
     "06_case3_profiles": _profiles(3, sizes=[5, 10, 100, 1000], split={1000: 4}),
     "07_existence": Notebook(("generators.csv", "counterexamples.csv", "checks.csv")),
-    "10_printed_numbers": Notebook(more=("regenerated.csv",)),
+    "10_printed_numbers": Notebook(more=("regenerated.csv",), own=("seed",)),
     "11_choices": Notebook(more=("choices.csv",), needs=("10_printed_numbers",)),
 }
 NOTEBOOKS = {  # in the order in which they are built

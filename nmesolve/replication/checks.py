@@ -18,7 +18,7 @@ from ..methods.total_least_squares import pdtls
 from . import tables, theorems
 from .generators import Population, pseudocode2
 from .measure import paper_error
-from .sweep.progress import say
+from .sweep.workers import each
 
 
 def decide(eq: Equation) -> str:
@@ -29,28 +29,27 @@ def decide(eq: Equation) -> str:
         return "unsolvable"
 
 
+def _decided(draws: tuple[Population, int, int]) -> dict[str, int]:
+    population, n, count = draws
+    seen = Counter(decide(population.problem(k, n)) for k in range(count))
+    return {word: seen[word] for word in ("solvable", "unsolvable", "undecided")}
+
+
 def solvability(
     base: Population, sizes: Sequence[int], count: int, save: bool = True
 ) -> pd.DataFrame:
-    """How many of `count` draws of each generator have a solution, at each size."""
+    """How many of `count` draws of each generator have a solution, at each size.
+
+    With `save` the work is shared among the workers, and the table is written.
+    """
     inputs.whole("count", count)
-    rows = []
-    for pseudocode, case, factor in [
-        (1, 1, "printed"),
-        (1, 1, "corrected"),
-        (2, 3, "printed"),
-        (2, 3, "corrected"),
-        (3, 2, "printed"),
-    ]:
-        if save:
-            say(f"Pseudocode {pseudocode}, {factor}: drawing at n = {list(sizes)}")
-        population = replace(base, case=case, factor=factor)
-        for n in sizes:
-            draws = (population.problem(k, inputs.whole("sizes", n)) for k in range(count))
-            seen = Counter(map(decide, draws))
-            counts = {word: seen[word] for word in ("solvable", "unsolvable", "undecided")}
-            rows.append({"pseudocode": pseudocode, "factor": factor, "n": n, **counts})
-    return tables.save("generators", pd.DataFrame(rows)) if save else pd.DataFrame(rows)
+    forms = [(1, "printed"), (1, "corrected"), (2, "printed"), (2, "corrected"), (3, "printed")]
+    rows = [(*form, inputs.whole("sizes", n)) for form in forms for n in sizes]
+    cases = {1: 1, 2: 3, 3: 2}  # of each pseudocode
+    draws = [(replace(base, case=cases[k], factor=factor), n, count) for k, factor, n in rows]
+    counts = each(_decided, draws) if save else list(map(_decided, draws))
+    table = pd.DataFrame(rows, columns=["pseudocode", "factor", "n"]).join(pd.DataFrame(counts))
+    return tables.save("generators", table) if save else table
 
 
 def counterexamples() -> pd.DataFrame:

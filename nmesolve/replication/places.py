@@ -12,6 +12,7 @@ PAPER_SCALE = REFERENCE / "paper_scale"
 # What the runner and `make lab` hand to a notebook, in its environment.
 OUT_VARIABLE, STAGE_VARIABLE, FOLDER_VARIABLE = "NMESOLVE_OUT", "NMESOLVE_STAGE", "NMESOLVE_FOLDER"
 SCHEDULER_VARIABLE, JOBS_VARIABLE = "NMESOLVE_SCHEDULER", "NMESOLVE_JOBS"
+RENEWING_VARIABLE = "NMESOLVE_RENEWING"  # set while the reference itself is being made
 
 
 def root() -> Path:

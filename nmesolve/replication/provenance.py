@@ -6,6 +6,7 @@ hash of each file that this made. The top level repeats what all entries share.
 
 import hashlib
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Iterable
@@ -21,7 +22,7 @@ from .. import __version__
 from ..files.write import write_text
 from .catalogue import NOTEBOOKS, source
 from .parameters import defaults
-from .places import HOME, INSTALLED, PACKAGE, REFERENCE
+from .places import HOME, INSTALLED, PACKAGE, REFERENCE, RENEWING_VARIABLE
 from .sweep.machine import digest, fingerprint
 from .sweep.store import FORMAT, check_format
 
@@ -102,7 +103,8 @@ def _plain(value: Any) -> Any:
 def entry(stem: str, values: dict[str, Any] | None) -> Entry:
     """For a run with these parameters, if they are known. A change is one from the reference,
     as in JupyterLab the notebook's own defaults are what a reader edits."""
-    usual = load(REFERENCE).get(stem, {}).get("parameters", {})
+    stored = {} if os.environ.get(RENEWING_VARIABLE) else load(REFERENCE)
+    usual = stored.get(stem, {}).get("parameters", {})
     usual, values = _plain(defaults(source(stem))) | usual, _plain(values)
     changed = values and {name: x for name, x in values.items() if x != usual.get(name)}
     return {"parameters": values, "changed": changed, **_plain(software()), "files": {}}

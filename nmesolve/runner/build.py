@@ -35,7 +35,8 @@ def settings(stems: Sequence[str], scale: str, text: str) -> Settings:
     chosen = {}
     for stem, own in defaults.items():
         values = dict(NOTEBOOKS[stem].paper_scale) if scale == "paper" else {}
-        for name in sorted(given.keys() & own.keys()):
+        others = {name for other in defaults if other != stem for name in defaults[other]}
+        for name in sorted((given.keys() & own.keys()) - (others & set(NOTEBOOKS[stem].own))):
             values[name] = parameters.checked(name, parameters.read(given[name], own[name]), own)
         chosen[stem] = {name: value for name, value in values.items() if value != own[name]}
     return chosen

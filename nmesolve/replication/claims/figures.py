@@ -9,7 +9,7 @@ import numpy as np
 from ..examples import PAIRS
 from ..plots import MEASURES, figure_number
 from ..profiles import FEWEST, Duel, solved
-from ..typeset import counted, label, listed, number
+from ..typeset import counted, label, number
 from .rules import NO_RESULT, NOT, PARTLY, UNCHECKABLE, Claim, Rules, at_once, of_many
 
 LARGEST = {1: 1200, 2: 3000, 3: 1000}  # the paper's largest order in each case
@@ -61,11 +61,11 @@ def _projected(judge: Rules, n: int) -> tuple[str, str] | None:
     if not judge.has("steps_case1") or (own := judge.table("steps_case1").query(f"n == {n}")).empty:
         return None
     low, high = own.nonlinear1_low_seconds.min() / 60, own.nonlinear1_high_seconds.max() / 60
+    steps, residual = counted(own.test_steps.max(), "step"), number(own.test_residual.min())
     return PARTLY, (
-        f"As printed it does not: its test stops it after {listed(own.test_steps.unique())} "
-        f"step(s), at a relative residual of {listed(map(number, own.test_residual))}. Stopped on "
-        f"the true residual it is projected to, in {own.fewest.min():,} to {own.most.max():,} "
-        f"steps, or {low:.0f} to {high:.0f} minutes."
+        f"As printed it does not: its test stops it after {steps}, at a relative residual of "
+        f"{residual}. Stopped on the true residual it is projected to finish in "
+        f"{own.fewest.min():,} to {own.most.max():,} steps, or {low:.0f} to {high:.0f} minutes."
     )
 
 

@@ -30,7 +30,8 @@ def firmness(claims: pd.DataFrame) -> str:
     seen = own(claims).firmness.value_counts()
     proved, robust, depends = (seen.get(word, 0) for word in (PROVED, ROBUST, DEPENDS))
     return (
-        f"{proved} proved, {robust} robust to every other reading tried, {depends} dependent on one"
+        f"{proved} proved, {robust} robust to the other readings tried, "
+        f"{depends} dependent on a choice"
     )
 
 

@@ -69,7 +69,7 @@ def _firm(claims: pd.DataFrame) -> str:
     if claims.firmness.eq(DEPENDS).any():
         turned = items("Figure", figures["item"].str[-1])
         text += (
-            f" Of the verdicts, {summary.firmness(claims)}. Of the figures, "
+            f" The verdicts: {summary.firmness(claims)}. Among the figures, "
             f"[a choice of ours](11_choices.ipynb) decides {turned}."
         )
     return text
