@@ -47,12 +47,15 @@ def _advance(at: Point, H: Matrix, rough: bool) -> Point | None:
 def newton_from(at: Point, linear: LinearSolver, maximal: bool = False) -> Steps:
     """Solve F′(H) = −F loosely, U ← U + H; until the error stops falling."""
 
-    def gain(at: Point) -> float | None:
-        size = certificate(at) if maximal else magnified  # about ‖F′⁻¹‖, where U is the identity
-        return size and size * float(at.eigen.w.max() / at.eigen.w.min())
-
     def step(at: Point) -> Step:
-        return at.step()._replace(gain=partial(gain, at))
+        spread = float(at.eigen.w.max() / at.eigen.w.min())
+        certify = partial(certificate, at) if maximal else None  # a point holds many matrices
+
+        def gain() -> float | None:
+            size = certify() if certify else magnified  # about ‖F′⁻¹‖, where U is the identity
+            return size and size * spread
+
+        return at.step()._replace(gain=gain)
 
     best, idle, ratio, magnified = at.error, 0, 0.5, 1.0
     if at.error <= at.eq.roundoff:
