@@ -117,8 +117,7 @@ def test_a_run_with_other_parameters_is_whole_and_not_compared(out):
         (out / "data" / "results" / "provenance.json").read_text(encoding="utf-8")
     )
     assert provenance["notebooks"]["07_existence"]["changed"] == {
-        "count": 10,
-        "seed": 7,
+        "count": 4,
         "sizes": [3, 4],
     }
     assert tables.load(out / "data" / "results", "regenerated").empty
