@@ -53,7 +53,7 @@ _REPLICATION = {
         2, "inputs_case2", "table4", "table5", more=("restarts_case2.csv",)
     ),
     "04_case2_profiles": _profiles(
-        2, "case2_small", sizes=[10, 100, 1000, 3000], split={1000: 4, 3000: 2}, time_limit=1200.0
+        2, "case2_small", sizes=[10, 100, 1000, 3000], split={1000: 4, 3000: 2}, time_limit=3600.0
     ),
     "05_case3_examples": _examples(3, "table6", "entries_case3", "table7"),
     "06_case3_profiles": _profiles(3, sizes=[5, 10, 100, 1000], split={1000: 4}),
