@@ -71,10 +71,8 @@ lint: $(READY)dev
 	$(RUN) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-cache
 
 bench: $(READY)bench
-	PYTHONPATH=. $(RUN) -u benchmarks/speed.py
-	PYTHONPATH=. $(RUN) -u benchmarks/reading.py
-	PYTHONPATH=. $(RUN) -u benchmarks/robustness.py
-	PYTHONPATH=.:tests $(RUN) -u benchmarks/accuracy.py
+	@missed=0; for part in speed reading robustness accuracy; do \
+	  echo; PYTHONPATH=.:tests $(RUN) -u benchmarks/$$part.py || missed=1; done; exit $$missed
 
 lab: $(READY)lab
 	PYTHONPATH="$$PWD" NMESOLVE_FOLDER="$$PWD" NMESOLVE_JOBS="$$JOBS" \

@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from speed import best_time
+from speed import best_times
 
 from nmesolve import read_matrix
 
@@ -18,8 +18,9 @@ if __name__ == "__main__":
         path = Path(folder, "M.csv")
         for title, cell in {"19 digits": "%.18e", "4 decimals": "%.4f"}.items():
             np.savetxt(path, M, cell, ",")
-            ours, mine = best_time(lambda: read_matrix(path))
-            theirs, other = best_time(lambda: np.loadtxt(path, delimiter=","))
+            (ours, mine), (theirs, other) = best_times(
+                lambda: read_matrix(path), lambda: np.loadtxt(path, delimiter=",")
+            )
             np.testing.assert_array_equal(ours, theirs)
             ratios.append(mine / other)
             print(f"| {title} | {mine:.2f} | {other:.2f} | **{ratios[-1]:.1f}** | at most 3 |")

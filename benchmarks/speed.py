@@ -5,17 +5,19 @@ import multiprocessing
 import threading
 import time
 import tracemalloc
+from functools import partial
 
 import numpy as np
 import psutil
 import scipy.linalg as sla
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_info, threadpool_limits
 
 from nmesolve import solve
 from nmesolve.equation import Equation
 from nmesolve.linalg import hermitian, mul
 from nmesolve.replication.generators import Population
 
+TURNS = 4
 CASE3 = {
     "Case 3, s = 5, t = (0.2, 0.5)": Population(3),
     "Case 3, s = 2, t = (0.5, 0.5)": Population(3, s=2, t=(0.5, 0.5)),
@@ -76,33 +78,39 @@ def lean_fixed_point(eq):
             return (V * w ** (1 / eq.s)) @ V.T
 
 
-def best_time(work, budget=1.5):
-    """The result, and the least time of as many runs as fit the budget (two at least, if short)."""
-    time.sleep(0.3)  # lets the other BLAS library's threads go idle
-    times = []
-    while sum(times) < budget or (len(times) < 2 and sum(times) < 5):
-        start = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - start)
-    return result, min(times)
+def best_times(*works):
+    """Each one's result and least time. They take turns, so a busy spell slows them all alike."""
+    results, times = {}, {work: [] for work in works}
+    for turn in range(1, TURNS + 1):
+        for work, own in times.items():
+            if sum(own) > 10:
+                continue
+            time.sleep(0.3)  # lets the other BLAS library's threads go idle
+            runs = len(own)
+            while len(own) == runs or sum(own) < 0.3 * turn:
+                start = time.perf_counter()
+                results[work] = work()
+                own.append(time.perf_counter() - start)
+    return [(results[work], min(own)) for work, own in times.items()]
 
 
 def race(title, eq: Equation, goals):
     """A row for each peer. True if every goal is met."""
-    product = best_time(lambda: mul(eq.A[0], eq.A[0]), 0.2)[1]
+    solvers = [ours, *(solver for solver, _ in goals.values())]
+    (_, product), mine, *others = best_times(
+        partial(mul, eq.A[0], eq.A[0]), *(partial(solver, eq) for solver in solvers)
+    )
 
-    def measure(solver):
-        X, seconds = best_time(lambda: solver(eq))
+    def cells(X, seconds):
         residual = eq.residual(hermitian(X)).relative()
-        return seconds, f"{seconds:.3g} | {seconds / product:.0f} | {residual:.0e}"
+        return f"{seconds:.3g} | {seconds / product:.0f} | {residual:.0e}"
 
-    mine, cells = measure(ours)
     met = True
-    for name, (solver, goal) in goals.items():
-        theirs, their_cells = measure(solver)
-        ratio = theirs / mine
+    for (name, (_, goal)), theirs in zip(goals.items(), others, strict=True):
+        ratio = theirs[1] / mine[1]
         met &= ratio >= goal
-        print(f"| {title} | {eq.n} | {cells} | {name} | {their_cells} | **{ratio:.1f}** | {goal} |")
+        print(f"| {title} | {eq.n} | {cells(*mine)} | {name} | {cells(*theirs)} ", end="")
+        print(f"| **{ratio:.1f}** | {goal} |")
     return met
 
 
@@ -155,15 +163,20 @@ def memory(n=1200):
 
 
 def threads(sizes=(10, 100, 300, 600)):
+    def on(count, eq):
+        with pools.limit(limits=count):
+            return ours(eq)
+
+    pools = ThreadpoolController()
+    most = max(pool["num_threads"] for pool in pools.info())
     print("| Time on one thread / on the default |", *(f"n = {n} |" for n in sizes))
     print("|---" * (1 + len(sizes)) + "|")
     ratios = []
     for case in (1, 2, 3):
         for n in sizes:
             eq = Population(case).problem(0, n)
-            default = best_time(lambda eq=eq: ours(eq), 1)[1]
-            with threadpool_limits(1):
-                ratios.append(best_time(lambda eq=eq: ours(eq), 1)[1] / default)
+            (_, default), (_, one) = best_times(partial(on, most, eq), partial(on, 1, eq))
+            ratios.append(one / default)
         print(f"| Case {case} |", *(f"{ratio:.2f} |" for ratio in ratios[-len(sizes) :]))
     return min(ratios) >= 0.95  # two runs of the same work differ by about 5%
 
