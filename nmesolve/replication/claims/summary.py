@@ -11,7 +11,7 @@ PHRASES = ("reproduced", "partly reproduced", "not reproduced", "not checkable")
 
 def own(claims: pd.DataFrame) -> pd.DataFrame:
     """Without those judged on the stored run at the other scale."""
-    return claims[~claims.scale.fillna("").astype(str).str.endswith(STORED)]
+    return claims[~claims.scale.astype("string").str.endswith(STORED, na=False)]
 
 
 def counts(claims: pd.DataFrame) -> pd.DataFrame:
