@@ -17,6 +17,9 @@ from ..replication.places import INSTALLED, PACKAGE
 from ..replication.sweep.progress import relayed
 
 LONGEST_SOCKET = 80  # characters in its folder; the system allows about 104 for the whole path
+# A kernel that has had workers waits for loky's resource tracker, which waits for the kernel. It is
+# terminated after half of this time, and the tracker then cleans up and ends.
+SHUTDOWN_SECONDS = 1.0
 
 
 def _tidy(notebook: Any) -> None:
@@ -51,6 +54,7 @@ def execute(source: Path, parameters: dict[str, Any], variables: dict[str, str])
             """Blind to installed kernels, so it runs sys.executable; on files if it can."""
 
             def __init__(self, **options: Any) -> None:
+                options["shutdown_wait_time"] = SHUTDOWN_SECONDS
                 if sys.platform != "win32" and len(os.fsencode(folder)) <= LONGEST_SOCKET:
                     options |= {"transport": "ipc", "ip": f"{folder}/kernel"}
                 super().__init__(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]), **options)
