@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from nmesolve.equation import Equation
 from nmesolve.replication import plots, provenance
 from nmesolve.replication.as_printed import AsPrinted
 from nmesolve.replication.cases import CASES
@@ -36,6 +37,21 @@ def test_a_recorded_run_ends_as_a_real_one_does(case, start, stop):
         recorded = record(eq, terms.steps(eq, method), 1e-11, 150).outcome(stop, 1e-8)
         assert recorded.stopped == (real.status in ("converged", "paper-test"))
         assert not recorded.stopped or recorded.iterations == real.iterations
+
+
+@pytest.mark.parametrize("maxiter", [400, 401])
+def test_a_recorded_swing_is_cut_short_on_the_side_where_it_would_end(maxiter):
+    # x ← 1 + a²/x² has a repelling fixed point at a = 3, and swings between two values.
+    eq = Equation.of([[3.0]], [[1.0]], sign=-1, t=2)
+    x = 1.0
+    for _ in range(maxiter):
+        x = 1 + 9 / x**2
+    trace = record(eq, Terms(start=1.0).steps(eq, "fixed-point"), 1e-11, maxiter)
+    run = trace.outcome("residual", 1e-8)
+    assert len(trace.errors) < 100
+    assert (run.status, run.iterations) == ("iteration-limit", maxiter)
+    assert run.error == pytest.approx(abs(x - 9 / x**2 - 1), rel=1e-5)
+    assert trace.residuals[-1] == pytest.approx(eq.residual(np.array([[x]])).relative(), rel=1e-5)
 
 
 def test_random_starts_are_seeded_and_only_for_the_papers_methods():

@@ -14,6 +14,7 @@ from .residuals import formal_residual
 from .runs import Run
 
 AT_REST = 100 * EPS  # an iterate that changes by less than this share of itself will not move again
+STEADY = 1e-6  # a swing that changes by less than this share of itself lasts far beyond any maxiter
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,15 @@ class _Recorder:
         )
 
 
+def _is_as_at_the_end(iterates: list[Matrix], maxiter: int) -> bool:
+    """Whether the run is at rest or swings between two matrices, and is where it would end."""
+    steps_left = maxiter - len(iterates)
+    if len(iterates) < 3 or steps_left % 2:
+        return False
+    earlier, previous, X = iterates[-3:]
+    return norm(X - earlier) <= max(AT_REST * norm(X), STEADY * norm(X - previous))
+
+
 def record(eq: Equation, steps: Steps, tol: float, maxiter: int, solvable: bool = True) -> Trace:
     """Follow a method until both stopping rules have passed, or it can go no further.
 
@@ -160,7 +170,7 @@ def record(eq: Equation, steps: Steps, tol: float, maxiter: int, solvable: bool 
                 own_passed = own_passed or norm(recorder.own[-1]) <= tol
                 if own_passed and (recorder.residuals[-1] <= tol or not solvable):
                     break
-                if len(iterates) > 1 and norm(X - iterates[-2]) <= AT_REST * norm(X):
+                if _is_as_at_the_end(iterates, maxiter):
                     break
         except LinAlgError:
             return recorder.trace("breakdown")
