@@ -3,6 +3,9 @@
 Everything goes through SciPy's BLAS and LAPACK, products and norms included. NumPy's wheel
 carries a second OpenBLAS with threads of its own, and a loop that alternates between the two
 can run ten times slower. So the methods write ``mul(A, B)`` and never ``A @ B``.
+
+The routines are called directly. At n = 5 SciPy's wrappers cost more than the routines do, and a
+method that went through them would be timed unfairly against one that did not.
 """
 
 import math
@@ -157,6 +160,22 @@ def inverse(A: Matrix) -> Matrix:
     if info:
         raise LinAlgError("a matrix that must be inverted is singular")
     return lapack("getri", A.dtype)(lu, pivots, lwork=BLOCK_SIZE * len(A), overwrite_lu=True)[0]
+
+
+def qr_triangle(A: Matrix) -> Matrix:
+    """The R of A = QR, for a matrix A with at least as many rows as columns."""
+    size, _ = lapack("geqrf_lwork", A.dtype)(*A.shape)
+    packed, *_ = lapack("geqrf", A.dtype)(A, lwork=int(size.real))
+    return np.triu(packed[: A.shape[1]])
+
+
+def right_singular(A: Matrix) -> tuple[Matrix, Matrix]:
+    """The singular values Σ of a finite matrix A, and the V of A = UΣVᴴ."""
+    size, _ = lapack("gesdd_lwork", A.dtype)(*A.shape, full_matrices=False)
+    _, sigma, Vh, info = lapack("gesdd", A.dtype)(A, full_matrices=False, lwork=int(size.real))
+    if info:
+        raise LinAlgError("a singular value decomposition did not converge")
+    return sigma, adjoint(Vh)
 
 
 class Spectrum(NamedTuple):

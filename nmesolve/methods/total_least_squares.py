@@ -12,15 +12,25 @@ import scipy.linalg as sla
 from numpy.linalg import LinAlgError
 
 from .. import inputs
-from ..linalg import EPS, Matrix, adjoint, divide, gram, is_definite, mul
+from ..linalg import (
+    EPS,
+    Matrix,
+    adjoint,
+    divide,
+    gram,
+    is_definite,
+    mul,
+    qr_triangle,
+    right_singular,
+)
 
 
 def _root(M: Matrix) -> Matrix:
     """G with GGᴴ = (MᴴM)^½. The SVD avoids squaring M's condition number."""
     if not np.isfinite(M).all():
         raise LinAlgError("the data of PDTLS overflowed")
-    _, sigma, Vh = sla.svd(M, full_matrices=False, check_finite=False)
-    return adjoint(Vh) * np.sqrt(sigma)
+    sigma, V = right_singular(M)
+    return V * np.sqrt(sigma)
 
 
 def pdtls_chol(D: Matrix, T: Matrix) -> Matrix:
@@ -28,14 +38,13 @@ def pdtls_chol(D: Matrix, T: Matrix) -> Matrix:
 
     R is the Cholesky factor of DᴴD, taken from a QR factorisation of D.
     """
-    L = adjoint(sla.qr(D, mode="raw", check_finite=False)[1])
+    L = adjoint(qr_triangle(D))
     return gram(adjoint(divide(L, _root(mul(T, L)), by_adjoint=True)))
 
 
 def pdtls_spec(D: Matrix, T: Matrix) -> Matrix:
     """PDTLS-Spec. R = ΣVᴴ, where DᴴD = VΣ²Vᴴ is taken from an SVD of D."""
-    _, sigma, Vh = sla.svd(D, full_matrices=False, check_finite=False)
-    V = adjoint(Vh)
+    sigma, V = right_singular(D)
     return gram(adjoint(mul(V / sigma, _root(mul(T, V * sigma)))))
 
 
