@@ -86,9 +86,14 @@ def render(figure: Figure, kind: str = "png", dpi: int = SCREEN_DPI) -> bytes:
 def save(figure: Figure, folder: Path, stem: str) -> Figure:
     """Write a figure as PNG and PDF."""
     folder.mkdir(parents=True, exist_ok=True)
-    for kind in FIGURE_KINDS:
-        with replacing(folder / f"{stem}.{kind}") as file:
-            file.write(render(figure, kind, FILE_DPI))
+    engine = figure.get_layout_engine()
+    try:
+        for kind in FIGURE_KINDS:
+            with replacing(folder / f"{stem}.{kind}") as file:
+                file.write(render(figure, kind, FILE_DPI))
+            figure.set_layout_engine("none")  # the files share one layout, which is half the work
+    finally:
+        figure.set_layout_engine(engine)
     return figure
 
 

@@ -135,8 +135,10 @@ class Processes:
 
     def __init__(self, count: int) -> None:
         self.pools = {str(index): _processes(1) for index in range(count)}
-        # A worker's, as this process may have loaded libraries that no solve uses.
-        self.machine = self.pools["0"].submit(fingerprint).result()
+        # A worker's, as this process may have loaded libraries that no solve uses. All are asked,
+        # since a process starts with its first task, and they should start together.
+        asked = [pool.submit(fingerprint) for pool in self.pools.values()]
+        self.machine = asked[0].result()
 
     def workers(self) -> dict[str, Worker]:
         """The workers, by name."""
