@@ -72,7 +72,13 @@ def norm(A: Matrix) -> float:
 
 def norm2(A: Matrix) -> float:
     """The spectral norm; infinite if an entry is not finite."""
-    return float(sla.svdvals(A)[0]) if np.isfinite(A).all() else math.inf
+    if not np.isfinite(A).all():
+        return math.inf
+    size, _ = lapack("gesdd_lwork", A.dtype)(*A.shape, compute_uv=False)
+    _, sigma, _, info = lapack("gesdd", A.dtype)(A, compute_uv=False, lwork=int(size.real))
+    if info:
+        raise LinAlgError("a singular value decomposition did not converge")
+    return float(sigma[0])
 
 
 def mul(A: Matrix, B: Matrix, *more: Matrix) -> Matrix:

@@ -1,5 +1,6 @@
 """The passages that notebooks show. Each is worded from a run's results, so it stays true."""
 
+import gc
 import os
 from base64 import b64encode
 from typing import Any
@@ -9,7 +10,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from ..parameters import injected
-from ..places import FOLDER_VARIABLE
+from ..places import FOLDER_VARIABLE, STAGE_VARIABLE
 from ..plots import render
 from ..typeset import plain
 
@@ -20,6 +21,10 @@ def begin() -> None:
         shell.user_ns.update(injected(shell.user_ns["In"]))
     if folder := os.environ.get(FOLDER_VARIABLE):
         os.chdir(folder)
+    if STAGE_VARIABLE in os.environ:
+        # The runner's kernel serves one notebook. What is imported by now lasts to its end, and
+        # searching that for garbage would hold the end up for half a second.
+        gc.freeze()
 
 
 def write(*paragraphs: Any) -> None:
