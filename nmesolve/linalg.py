@@ -4,7 +4,7 @@ Everything goes through SciPy's BLAS and LAPACK, products and norms included. Nu
 carries a second OpenBLAS with threads of its own, and a loop that alternates between the two
 can run ten times slower. So the methods write ``mul(A, B)`` and never ``A @ B``.
 
-The routines are called directly. At n = 5 SciPy's wrappers cost more than the routines do, and a
+The usual routines are called directly. At n = 5 SciPy's wrappers cost more than they do, and a
 method that went through them would be timed unfairly against one that did not.
 """
 
