@@ -186,6 +186,14 @@ def test_what_is_not_evaluated_is_refused_with_its_line(saved, text):
 
 
 @pytest.mark.parametrize(
+    ("ending", "name"), [(".reshape(2, 2)", ".reshape"), (".real", ".real"), (" @ f(2)", "f")]
+)
+def test_a_refusal_names_what_is_not_evaluated(saved, ending, name):
+    with pytest.raises(ValueError, match=f"line 1: '{name}' is not evaluated"):
+        read_matrix(saved(f"A = np.array([[1, 2], [0, 3]]){ending}"))
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("A = eye(1e9)", "too large"),

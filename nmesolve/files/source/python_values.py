@@ -94,10 +94,14 @@ class Evaluator:
         raise self._unknown(node)
 
     def _unknown(self, node: ast.AST) -> ValueError:
+        if isinstance(node, ast.Call):
+            node = node.func
         if isinstance(node, ast.Constant):
             what = "..." if node.value is ... else str(node.value)
+        elif isinstance(node, ast.Attribute):
+            what = dotted(node) or f".{node.attr}"
         else:
-            what = dotted(node.func if isinstance(node, ast.Call) else node) or type(node).__name__
+            what = dotted(node) or type(node).__name__
         return ValueError(f"line {getattr(node, 'lineno', 1)}: {what[:SHOWN]!r} is not evaluated")
 
     def _name(self, node: ast.Name | ast.Attribute) -> Any:
