@@ -1,5 +1,7 @@
 """The paper's procedure as printed, recorded runs, and what a page says of changed parameters."""
 
+from itertools import islice
+
 import numpy as np
 import pytest
 
@@ -37,6 +39,23 @@ def test_a_recorded_run_ends_as_a_real_one_does(case, start, stop):
         recorded = record(eq, terms.steps(eq, method), 1e-11, 150).outcome(stop, 1e-8)
         assert recorded.stopped == (real.status in ("converged", "paper-test"))
         assert not recorded.stopped or recorded.iterations == real.iterations
+
+
+def test_a_recorded_baseline_has_its_own_error_where_its_roots_are_complex():
+    # x² + 4/√x = 1 has no positive root, so Liu's method leaves the real line.
+    eq = Equation.of([[2.0]], [[1.0]], s=2, t=0.5)
+    steps = list(islice(Terms(start=1.0).steps(eq, "liu"), 3))
+    x = np.array([step.X.item() for step in steps])
+    trace = record(eq, iter(steps), 1e-11, 3)
+    assert x[1].real > 0 != x[1].imag
+    np.testing.assert_allclose(trace.own_errors, np.abs(x**2 + 4 / np.sqrt(x) - 1))
+    assert trace.while_real().outcome("paper", 1e-8)[:2] == ("breakdown", 0)
+
+
+def test_a_run_that_breaks_down_at_once_is_recorded():
+    eq = Equation.of([[0.1]], sign=-1, t=2)
+    trace = record(eq, Terms(start=0.5).steps(eq, "ivanov"), 1e-11, 9)
+    assert trace.outcome("residual", 1e-8)[:2] == ("breakdown", 0)
 
 
 @pytest.mark.parametrize("maxiter", [400, 401])

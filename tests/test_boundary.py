@@ -11,6 +11,7 @@ from oracles import H, definite, gaussian, numerical_radius
 from scipy.linalg import LinAlgWarning
 
 from nmesolve import ConvergenceError, NoSolutionError, solve
+from nmesolve.solver import attempts
 
 V = np.array([[0.6, 0.8], [-0.8, 0.6]])
 PAIR = [1, -0.6, 1]  # two complex roots on the unit circle
@@ -47,6 +48,15 @@ def test_beyond_the_boundary_there_is_a_proof_and_no_answer(c, lowered):
     z, v = caught.value.witness.z, caught.value.witness.v
     assert abs(z) == pytest.approx(1)
     assert (v.conj() @ (Q + z * A + np.conj(z) * A.T) @ v).real < 0
+
+
+@pytest.mark.parametrize("t", [1, 0.5])
+@pytest.mark.parametrize("lowered", [1e-7, 1e-10])
+def test_beyond_the_boundary_there_is_no_answer_even_without_a_proof(monkeypatch, t, lowered):
+    monkeypatch.setattr(attempts, "find_witness", lambda *_: None)
+    # The least of x + a²x^(−t) is 1 + 1/t, at x = 1, for a² = 1/t.
+    with pytest.raises(ConvergenceError):
+        solve([[t**-0.5]], [[1 + 1 / t - lowered]], t=t, maxiter=400)
 
 
 def test_a_tol_is_still_met_or_refused_on_the_boundary():

@@ -388,6 +388,12 @@ def test_random_trials(id, held, tried, verdict, firm):
     assert (result.verdict, result.firmness) == (verdict, firm)
 
 
+def test_an_error_of_zero_ties_with_one_far_below_rounding():
+    costs = [(0.0, 1e-30), (0.0, 1e-17)]
+    assert judge({}).count_wins(costs, "error") == (1, 0, 2)
+    assert judge({}).count_wins(costs, "seconds") == (2, 0, 2)
+
+
 def test_a_counterexample_must_meet_the_hypotheses():
     checks = pd.DataFrame([{"check": "theorem1", "held": 1, "tried": 1}])
     for meets, found, verdict in [

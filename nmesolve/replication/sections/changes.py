@@ -34,7 +34,7 @@ OTHER_TABLES = {  # by name, less any "_case1": its title, its keys, and what is
     "your_methods": ("Every method", ["method"], ["status", "iterations"]),
 }
 ON_TIMES = (
-    "The default run was timed on another machine, so no times are compared. Wins on time are "
+    "The default run may come from another machine, so no times are compared. Wins on time are "
     "counted within each run, and verdicts on time are compared by counted work."
 )
 
