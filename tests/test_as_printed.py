@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from nmesolve.equation import Equation
+from nmesolve.iteration import Step
 from nmesolve.replication import plots, provenance
 from nmesolve.replication.as_printed import AsPrinted
 from nmesolve.replication.cases import CASES
@@ -50,6 +51,28 @@ def test_a_recorded_baseline_has_its_own_error_where_its_roots_are_complex():
     assert x[1].real > 0 != x[1].imag
     np.testing.assert_allclose(trace.own_errors, np.abs(x**2 + 4 / np.sqrt(x) - 1))
     assert trace.while_real().outcome("paper", 1e-8)[:2] == ("breakdown", 0)
+
+
+def scripted(iterates, own_errors):
+    """Steps on x + 0.16/x = 1, whose solution is 0.8, with the E that the method reports."""
+    for x, E in zip(iterates, own_errors, strict=True):
+        yield Step(np.array([[x]]), printed=lambda E=E: (np.array([[E]]), np.eye(1)))
+
+
+@pytest.mark.parametrize(
+    ("own_errors", "solvable", "steps"),
+    [([1, 0, 1, 1, 1], True, 3), ([1, 1, 1, 0, 1], True, 4), ([1, 0, 1, 1, 1], False, 2)],
+)
+def test_a_recording_lasts_until_both_rules_have_passed(own_errors, solvable, steps):
+    run = scripted([2, 1, 0.8, 0.8, 0.5], own_errors)
+    assert len(record(Equation.of(0.4), run, 1e-9, 5, solvable).errors) == steps
+
+
+@pytest.mark.parametrize("first", [1e-30, 1e30])
+@pytest.mark.parametrize(("growth", "ending"), [(1e19, "iteration-limit"), (1e21, "diverged")])
+def test_a_recording_diverges_by_its_growth(first, growth, ending):
+    run = scripted([first, first * growth], [1, 1])
+    assert record(Equation.of(0.4), run, 1e-9, 2).ending == ending
 
 
 def test_a_run_that_breaks_down_at_once_is_recorded():

@@ -14,6 +14,7 @@ from nmesolve.replication import places, tables
 from nmesolve.replication.catalogue import source
 from nmesolve.replication.examples import load_examples
 from nmesolve.replication.places import REFERENCE
+from nmesolve.replication.sections.ledger import paragraphs
 
 
 @pytest.fixture(scope="module")
@@ -76,3 +77,12 @@ def test_a_status_follows_the_number(notebook):
     for factor, status in [(0.99, "impossible"), (1.01, "unexplained")]:
         entry = notebook["account_for_number"](3, 1, "nonlinear1", "E", factor * rounded)
         assert entry["status"] == status
+
+
+def test_the_report_marks_every_entry_once():
+    ledger = tables.load(REFERENCE, "ledger")
+    shown = "".join(paragraphs(ledger))
+    for status, count in ledger.status.value_counts().items():
+        assert shown.count(f'title="{status}"') == count
+    assert "[55]" in shown
+    assert "[1.33×10⁻¹¹]" in shown

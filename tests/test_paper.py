@@ -101,6 +101,16 @@ def test_theorems_3_and_4(alpha):
         assert not theorem(np.diag([1.001 * high, (low + high) / 2]), alpha)
 
 
+@pytest.mark.parametrize(("off", "holds"), [(0.9e-8, True), (1.1e-8, False)])
+def test_theorem_1_has_one_relative_tolerance_for_each_hypothesis(off, holds):
+    I = np.eye(4)
+    L, N = 8 * I, [6 * I]
+    assert theorems.theorem1(Equation.of(48 * (1 + off) * I, 100 * I), L, N) == holds
+    assert theorems.theorem1(Equation.of(48 * I, 100 * (1 + off) * I), L, N) == holds
+    assert not theorems.theorem1(Equation.of(48 * I, 100 * I, sign=-1), L, N)
+    assert not theorems.theorem1(Equation.of(0 * I, 36 * I), 0 * L, N)
+
+
 def test_theorems_1_and_2():
     found = checks.counterexamples()
     assert found.hypotheses.all()
