@@ -190,6 +190,11 @@ class Equation:
 
     def residual(self, X: Matrix) -> Residual:
         """The residual of a Hermitian X. Raises LinAlgError unless X is positive definite."""
+        R, Xs = self.residual_and_power(X)
+        return Residual(R, self.Q if self.sign > 0 else Xs)
+
+    def residual_and_power(self, X: Matrix) -> tuple[Matrix, Matrix]:
+        """The residual R of a positive definite X, and the Xˢ that went into it."""
         if self.s == 1 and set(self.t) <= {1, 2}:
             L, Xs = cholesky(X), X
             factors = [
@@ -204,7 +209,7 @@ class Equation:
         R *= self.sign
         R += Xs
         R -= self.Q
-        return Residual(R, self.Q if self.sign > 0 else Xs)
+        return R, Xs
 
     def own_residual(self, U: Spectrum) -> Matrix:
         """The residual in the equation's own metric, where U = Xˢ = VΛVᴴ is the identity.

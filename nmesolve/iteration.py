@@ -13,7 +13,7 @@ from numpy.linalg import LinAlgError
 
 from .acceptance import WORST_ROUNDING, ResidualTest
 from .equation import Equation
-from .linalg import EPS, Matrix, Spectrum, hermitian, norm, norm2, power
+from .linalg import EPS, Matrix, Spectrum, hermitian, norm, norm2
 from .solution import Outcome, Solution, Status
 from .stopping import OutOfTime, Stopping, until
 
@@ -105,7 +105,7 @@ class _Run:
             if step.printed:
                 error, size = step.printed()
             else:
-                error, size = self.eq.residual(X).R, power(X, self.eq.s)
+                error, size = self.eq.residual_and_power(X)
         except LinAlgError:
             return math.inf, False
         E, delta = norm2(error), self.rule.tol or 0.0

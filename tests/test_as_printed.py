@@ -25,7 +25,10 @@ def test_algorithm_1_as_printed_reports_rounding_and_solves_nothing():
     runs = printed.of("nonlinear1")
     assert runs.iterations.eq(1).all()
     assert runs.own_error.max() < 1e-14 < 1e-4 < runs.error.min()
+    printed.table["own_error"] = 0.0  # which would have no ratio
+    assert (printed.cost("error", printed.methods)[:, 0] > 0).all()
     axes = plots.profiles([(printed, "error")]).axes[0]
+    assert "own E" in axes.get_xlabel()
     assert "5 of 5 stopped, 0 really solve" in axes.lines[0].get_label()
 
 
@@ -73,6 +76,15 @@ def test_a_recording_lasts_until_both_rules_have_passed(own_errors, solvable, st
 def test_a_recording_diverges_by_its_growth(first, growth, ending):
     run = scripted([first, first * growth], [1, 1])
     assert record(Equation.of(0.4), run, 1e-9, 2).ending == ending
+
+
+@pytest.mark.parametrize("size", [1e-9, 1e9])
+@pytest.mark.parametrize(("drift", "steps"), [(1e-15, 3), (1e-12, 9)])
+def test_a_recording_ends_once_the_iterate_is_at_rest(size, drift, steps):
+    run = scripted(size * (1 + drift * np.arange(9)), [1] * 9)
+    trace = record(Equation.of(0.4), run, 1e-9, 9)
+    assert len(trace.errors) == steps
+    assert trace.while_real().outcome("paper", 1e-9)[:2] == ("iteration-limit", 9)
 
 
 def test_a_run_that_breaks_down_at_once_is_recorded():

@@ -123,6 +123,17 @@ def test_attempts_share_one_budget_and_one_count(monkeypatch):
     assert seen == list(range(1, 151))
 
 
+def test_a_named_method_that_fails_looks_for_a_proof():
+    with pytest.raises(NoSolutionError):
+        solve(0.6, method="zhou")
+
+
+def test_a_badly_scaled_A_is_not_taken_for_a_singular_one():
+    Q = np.diag([1e-20, 1.0])
+    X = solve(0.4 * Q, Q, which="minimal").X
+    np.testing.assert_allclose(X, 0.2 * Q, rtol=1e-12)
+
+
 def test_the_minimal_solutions_callback_sees_its_own_iterates():
     seen = []
     result = solve(0.4, which="minimal", callback=lambda step, X, error: seen.append(X.item()))

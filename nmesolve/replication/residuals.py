@@ -7,7 +7,7 @@ import numpy as np
 from numpy.linalg import LinAlgError
 
 from ..equation import Equation
-from ..linalg import Matrix, adjoint, mul, norm2, power
+from ..linalg import Matrix, adjoint, mul, norm2
 from ..methods.baselines import principal_powers
 
 
@@ -36,7 +36,7 @@ def formal_residual(eq: Equation, X: Matrix) -> tuple[Matrix, Matrix]:
     """The residual and Xˢ, for any nonsingular X. Roots are principal, and may be complex."""
     if np.array_equal(X, adjoint(X)):
         with suppress(LinAlgError):
-            return eq.residual(X).R, power(X, eq.s)
+            return eq.residual_and_power(X)
     X_to = principal_powers(X)
     terms = sum(mul(adjoint(A), X_to(-t), A) for A, t in eq.terms)
     return X_to(eq.s) + eq.sign * terms - eq.Q, X_to(eq.s)
