@@ -128,6 +128,11 @@ def test_a_named_method_that_fails_looks_for_a_proof():
         solve(0.6, method="zhou")
 
 
+def test_a_singular_A_is_refused_before_the_dual_is_solved():
+    with pytest.raises(ValueError, match="nonsingular A"):
+        solve(np.ones((2, 2)) / 9, which="minimal", maxiter=1)
+
+
 def test_a_badly_scaled_A_is_not_taken_for_a_singular_one():
     Q = np.diag([1e-20, 1.0])
     X = solve(0.4 * Q, Q, which="minimal").X

@@ -111,6 +111,14 @@ def test_theorem_1_has_one_relative_tolerance_for_each_hypothesis(off, holds):
     assert not theorems.theorem1(Equation.of(0 * I, 36 * I), 0 * L, N)
 
 
+def test_theorem_1_takes_any_factor_of_the_solution_and_as_printed_does_not():
+    L, N = np.array([[2.0, 1.0], [0.0, 1.0]]), np.array([[0.3, 0.1], [-0.2, 0.4]])
+    X = L.T @ L
+    eq = Equation.of(power(X, 0.5) @ N, X + N.T @ N)
+    assert theorems.theorem1(eq, L, [N])
+    assert not theorems.theorem1(eq, L, [N], printed=True)
+
+
 def test_theorems_1_and_2():
     found = checks.counterexamples()
     assert found.hypotheses.all()
