@@ -10,7 +10,10 @@ from oracles import H, by_doubling, definite, gaussian, left_side, power
 from scipy.linalg import LinAlgWarning
 
 from nmesolve import ConvergenceError, NoSolutionError, Solution, solve, solver
+from nmesolve.equation import Equation
+from nmesolve.methods.linearised.systems import LinearSolver
 from nmesolve.replication.generators import Population
+from nmesolve.solver import accuracy
 
 V = np.array([[0.6, 0.8], [-0.8, 0.6]])
 SYMMETRIC = np.array([[1, 2], [2, -1]])
@@ -91,6 +94,34 @@ def test_the_estimate_on_the_boundary(n):
 def test_the_condition_number_of_a_scalar_equation():
     a, x = 0.49, 0.5 + np.sqrt(0.25 - 0.49**2)
     assert solve(a).condition == pytest.approx((1 + 2 * a**2 / x) / (x - a**2 / x), rel=0.7)
+
+
+@pytest.mark.parametrize(
+    ("sign", "off", "factor"),
+    [(1, 1e-9, 4), (1, 1e-4, 8), (-1, 1e-9, 4), (-1, 1e-4, 1)],
+    ids=["first order", "perhaps a repeated root", "first order, minus", "refined"],
+)
+@pytest.mark.parametrize(("s", "t"), [(1, 1), (3, 0.5)])
+def test_the_estimate_of_a_known_error(sign, off, factor, s, t):
+    rng = np.random.default_rng(0)
+    X, A = 3 * definite(rng, 4, 2), gaussian(rng, 4) / 10
+    eq = Equation.of(A, power(X, s) + sign * A.T @ power(X, -t) @ A, s=s, t=t, sign=sign)
+    error, _ = accuracy.assess(eq, (1 + off) * X)
+    assert error == pytest.approx(factor * off, rel=0.01)
+
+
+def test_there_is_no_estimate_without_a_definite_X_or_a_solved_linear_system(monkeypatch):
+    eq, nothing = Equation.of(0.4), (np.inf, np.inf)
+    assert accuracy.assess(eq, np.array([[-0.8]])) == nothing
+
+    class FallsShort(LinearSolver):
+        def solve(self, *arguments):
+            H = super().solve(*arguments)
+            self.shortfall = 0.11
+            return H
+
+    monkeypatch.setattr(accuracy, "LinearSolver", FallsShort)
+    assert accuracy.assess(eq, np.array([[0.8]])) == nothing
 
 
 def test_nobody_pays_who_does_not_ask(monkeypatch):
