@@ -93,7 +93,8 @@ def test_the_estimate_on_the_boundary(n):
 
 def test_the_condition_number_of_a_scalar_equation():
     a, x = 0.49, 0.5 + np.sqrt(0.25 - 0.49**2)
-    assert solve(a).condition == pytest.approx((1 + 2 * a**2 / x) / (x - a**2 / x), rel=0.7)
+    worst_case = (1 + 2 * a**2 / x) / (x - a**2 / x)
+    assert 0.999 < solve(a).condition / worst_case < 1.7  # random changes reach 1.7 times an entry
 
 
 @pytest.mark.parametrize(
