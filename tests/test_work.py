@@ -18,6 +18,10 @@ FLOPS = {  # over n³
     "geqrf": 4 / 3,
     "syevd": 9,
     "gesdd": 21,
+    "dotc": 0,
+    "nrm2": 0,
+    "geqrf_lwork": 0,
+    "gesdd_lwork": 0,
 }
 SINGULAR_VALUES_ALONE = 8 / 3
 METHODS = [(case, method) for case in CASES for method in CASES[case].pair] + [(2, "ivanov2")]
@@ -32,7 +36,7 @@ def calls(monkeypatch):
         def routine(name, dtype):
             def call(*arguments, **options):
                 is_norm = name == "gesdd" and options.get("compute_uv") is False
-                made.append(SINGULAR_VALUES_ALONE if is_norm else FLOPS.get(name, 0))
+                made.append(SINGULAR_VALUES_ALONE if is_norm else FLOPS[name])
                 return library(name, dtype)(*arguments, **options)
 
             return call
