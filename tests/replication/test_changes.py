@@ -1,5 +1,7 @@
 """What a page shows after a change of parameters."""
 
+import re
+
 import nbformat
 import pytest
 
@@ -13,8 +15,7 @@ from nmesolve.replication.sections import changes
 from nmesolve.replication.terms import Terms
 
 
-@pytest.mark.parametrize(("gamma", "seen"), [(1.0, ""), (0.3, "status diverged"), (0.84, "3.95")])
-def test_a_change_is_shown_and_a_default_run_shows_nothing(monkeypatch, gamma, seen):
+def summary_of_table_7(monkeypatch, gamma):
     stem, shown = "05_case3_examples", []
     values = provenance.usual_parameters(stem) | {"gamma": gamma}
     monkeypatch.setattr(provenance, "current_parameters", lambda _: values)
@@ -25,8 +26,21 @@ def test_a_change_is_shown_and_a_default_run_shows_nothing(monkeypatch, gamma, s
     section = changes.Changes(stem)
     Study(3, [1, 2], CASES[3].pair, values["stops"], Terms(maxiter=values["maxiter"], gamma=gamma))
     section.show()
-    assert bool(shown) == (gamma != 1)
-    assert seen in "".join(shown)
+    return "".join(shown)
+
+
+def test_a_default_run_shows_nothing(monkeypatch):
+    assert summary_of_table_7(monkeypatch, 1.0) == ""
+
+
+def test_a_run_that_now_fails_is_shown(monkeypatch):
+    assert "status diverged" in summary_of_table_7(monkeypatch, 0.3)
+
+
+def test_an_error_that_moved_is_shown(monkeypatch):
+    """Table 7 prints 3.93e-11, and rounding moves that by about 1e-12."""
+    errors = re.findall(r"error ([\d.]+)×10⁻¹¹", summary_of_table_7(monkeypatch, 0.84))
+    assert any(float(digits) == pytest.approx(3.93, abs=0.15) for digits in errors)
 
 
 def test_rows_are_matched_by_their_keys_and_times_are_ignored():
