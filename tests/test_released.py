@@ -20,6 +20,7 @@ from nmesolve.replication.measure import Terms
 from nmesolve.solver import solve
 
 RELEASED = Path(__file__).parent / "released"
+RELEASES = ["first", "second", "third", "fourth"]
 SMALL = {"sizes": [3], "small_sizes": [3], "count": 10, "maxiter": 200, "sections": 50}
 SMALL |= {
     "searched": 100,
@@ -31,7 +32,7 @@ SMALL |= {
 
 
 @pytest.mark.usefixtures("in_this_process", "blank_figures")
-@pytest.mark.parametrize("release", ["first", "second", "third"])
+@pytest.mark.parametrize("release", RELEASES)
 def test_the_code_of_the_released_notebooks_runs(release, out):
     notebooks = json.loads((RELEASED / f"cells_{release}.json").read_text(encoding="utf-8"))
     for stem in sorted(notebooks, key=lambda stem: stem == "00_report"):
@@ -52,7 +53,7 @@ def test_the_code_of_the_released_notebooks_runs(release, out):
     assert len(list(out.glob("figures/redrawn/figure*"))) == 12
 
 
-@pytest.mark.parametrize("release", ["first", "second", "third"])
+@pytest.mark.parametrize("release", RELEASES)
 def test_what_a_release_pickled_still_loads(release):
     things = pickle.loads((RELEASED / f"{release}.pickle").read_bytes())
     solution = things["solution"]
@@ -83,7 +84,7 @@ def test_every_documented_name_exists():
     assert {".".join(pair) for pair in documented()} <= signatures().keys()
 
 
-@pytest.mark.parametrize("release", ["first", "second", "third"])
+@pytest.mark.parametrize("release", RELEASES)
 def test_every_call_that_a_release_documented_still_binds(release):
     """A release's list leaves out what its own manual did not name."""
     released = json.loads((RELEASED / f"signatures_{release}.json").read_text(encoding="utf-8"))
