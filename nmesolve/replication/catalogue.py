@@ -11,7 +11,8 @@ FIGURE_KINDS = ("png", "pdf")
 AS_PRINTED_FOLDER = "as_printed"
 STOPPING_TEST_FIGURE = "stopping_test"
 REPORT, APPENDIX = "00_report", "14_appendix"
-DOCUMENTS = ("errata", "glossary", "references")  # the pages of docs/ that are rendered too
+DOCUMENTS = ("errata", "glossary", "references", "tutorial", "parameters")  # rendered from docs/
+PRINTED_REPORT, CHANGED_REPORT = "report.pdf", "changed_report.pdf"  # beside the pages
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,12 @@ MENU = {  # the pages in reading order, by group, each with its short title
         "glossary": "Glossary",
         "references": "References",
     },
-    "Your own work": {"08_beyond_the_paper": "Our solver", "09_your_matrices": "Your matrices"},
+    "Your own work": {
+        "tutorial": "Tutorial",
+        "parameters": "Parameters",
+        "08_beyond_the_paper": "Our solver",
+        "09_your_matrices": "Your matrices",
+    },
 }
 
 

@@ -42,6 +42,7 @@ def solvability(
 
     `base` gives the seed, α and the exponents. If its `factor` is "packed", that form stands for
     "printed". With `save`, the workers share the work, and the table is written.
+    For released notebooks only.
     """
     inputs.whole("count", count)
     forms = [(1, "printed"), (1, "corrected"), (2, "printed"), (2, "corrected"), (3, "printed")]
@@ -58,7 +59,7 @@ def solvability(
 
 
 def counterexamples() -> pd.DataFrame:
-    """For each flaw of Theorems 1 and 2, data that meet them as printed and refute them."""
+    """Data that refute Theorems 1 and 2 as printed. For released notebooks only."""
     turned = np.array([[0, 0.8], [0.6, 0]])
     data = {
         "unique": (0.4, np.sqrt([[0.8]]), np.sqrt([[0.2]])),
@@ -130,7 +131,7 @@ def random_checks(base: Population, n: int, count: int, save: bool = True) -> pd
 def liu_in_complex_arithmetic(eq: Equation, gamma: float, steps: int) -> list[float]:
     """E after each step of Liu's iteration on diagonal data: Y first, with complex roots.
 
-    Readers' copies of notebook 05 call it. The method `liu` updates X first.
+    For released notebooks only. The method `liu` updates X first.
     """
     q, terms = eq.Q.diagonal().astype(complex), [(A.diagonal(), t) for A, t in eq.terms]
     x, y = gamma * q ** (1 / eq.s), (gamma + 1) / (2 * gamma) * q ** (-1 / eq.s)

@@ -104,7 +104,8 @@ class Study:
     @staticmethod
     def _solution(example: Example) -> dict[str, Any]:
         X, printed = example.X, example.printed
-        row: dict[str, Any] = {"example": example.number, "exists": X is not None}
+        row: dict[str, Any] = {"example": example.number, "outcome": example.outcome}
+        row["exists"] = X is not None
         row |= dict.fromkeys(["error", "printed_error", "gap", "printed_lowest"], math.nan)
         if X is not None:
             row["error"] = paper_error(example.eq, X)
@@ -119,7 +120,7 @@ class Study:
         terms, eq = replace(self.terms, stop=stop), example.eq
         row = {"example": example.number, "method": method, "stop": stop}
         row |= measure(eq, self._methods[method], terms, self._saves, example.number) | row
-        del row["peak_mb"]
+        del row["peak_mb"], row["probe"]
         iterates = terms.iterates(eq, self._methods[method], example.number)
         row["distance"] = math.nan
         if example.X is not None:
@@ -137,10 +138,13 @@ class Study:
         printed = printed_runs(self.case).rename(
             columns={name: f"printed_{name}" for name in ("row", "E", "T", "n_It")}
         )
-        return ours.merge(printed, "left", ["example", "method"])
+        if self.case == 3:
+            printed["inferred_example"] = printed_runs(3, inferred=True).example
+        printed = printed.rename(columns={"method": "builtin"})
+        return ours.merge(printed, how="left", on=["example", "builtin"])
 
     def blocks(self) -> dict[str, list[Any]]:
-        """The runs in the paper's layout: the printed rows, then ours under each stopping rule."""
+        """The printed rows, then ours under each stopping rule. For released programs only."""
 
         def across(runs: pd.DataFrame, columns: list[str]) -> list[Any]:
             by_method = runs.drop_duplicates("method").set_index("method").reindex(self.methods)
@@ -163,7 +167,7 @@ class Study:
         return blocks
 
     def layout(self) -> pd.DataFrame:
-        """The printed rows and then ours, as texts, with each method's E, T and steps."""
+        """The printed rows and then ours, as texts. For released notebooks only."""
         cells: dict[str, dict[tuple[str, str], str]] = {}
 
         def add(row: str, method: str, E: str, seconds: float, steps: int) -> None:
@@ -178,7 +182,7 @@ class Study:
         return pd.DataFrame(cells).T.fillna("–")
 
     def curves(self) -> dict[str, dict[str, list[float]]]:
-        """For each example and method, E after each step; stopped on the true residual if run."""
+        """For each example and method, E after each step. For released notebooks only."""
         stop = "residual" if "residual" in self.stops else self.stops[0]
         groups = {}
         for example in self.examples:

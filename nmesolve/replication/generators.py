@@ -119,6 +119,12 @@ class Population:
         """Whether a reader's function or subclass makes the problems, and not the paper."""
         return self.own is not None or type(self) is not Population
 
+    def order_for(self, wanted: int, sizes: Sequence[int]) -> int:
+        """The order for a side study. A reader's family is asked only for one of its `sizes`."""
+        if not self.is_own:
+            return wanted
+        return max((n for n in sizes if n <= wanted), default=min(sizes))
+
     def problem(self, index: int, n: int) -> Equation:
         """Problem number `index`, of order n."""
         rng = np.random.default_rng([self.seed, self.case, index])

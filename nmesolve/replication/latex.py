@@ -62,10 +62,10 @@ def solutions(examples: Iterable[Example]) -> str:
         formulas: list[str] = []
         if example.printed is not None:
             formulas += _formulas(r"X_{\mathrm{printed}}", example.printed)
-        if example.X is None:
-            formulas.append("The equation has no solution.")
+        if example.solution is None:
+            formulas.append(f"Ours: {example.outcome}.")
         else:
-            formulas += _formulas(r"X_{\mathrm{ours}}", example.X)
+            formulas += _formulas(r"X_{\mathrm{ours}}", example.solution)
         blocks.append((example, formulas))
     return _by_example("Solution", blocks)
 

@@ -7,12 +7,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from ..equation import Equation
+from ..linalg import Matrix
 from ..methods import METHODS
 from ..methods.own import OwnMethod, name_of
 from ..solution import Solution
 from ..solver.errors import NoSolutionError
 from .terms import Terms, paper_error
+from .typeset import label
 
 __all__ = ["LARGE", "Methods", "Record", "Terms", "by_name", "labelled", "measure", "paper_error"]
 
@@ -34,6 +38,13 @@ def _timed(
     except NoSolutionError:
         result = None
     return result, time.perf_counter() - begin
+
+
+def _probe(X: Matrix) -> float:
+    """vᴴXv for a fixed unit v with no pattern: one number that tells two solutions apart."""
+    v = np.random.default_rng(0).standard_normal(len(X))
+    with np.errstate(all="ignore"):
+        return float((np.outer(v, v) * X.real).sum() / (v @ v))
 
 
 def measure(
@@ -67,6 +78,8 @@ def measure(
         "residual": result.residual if result else math.inf,
         "error": paper_error(eq, result.X, terms.norm) if result else math.inf,
         "peak_mb": peak / 1e6,
+        "builtin": method if isinstance(method, str) else "",
+        "probe": _probe(result.X) if result else math.nan,
     }
     if terms.at_its_word:
         history = result.history if result and method != "auto" else ()
@@ -74,36 +87,42 @@ def measure(
     return record
 
 
-def _check_name(name: Any, method: str | OwnMethod) -> None:
-    """A name must tell its method from ours, and stay text wherever it is written."""
+def _as_ours(method: str | OwnMethod) -> str | OwnMethod:
+    """One of our functions counts as its name."""
+    return next((name for name, ours in METHODS.items() if ours.steps is method), method)
+
+
+def _name_in_results(name: Any, method: str | OwnMethod) -> str:
+    """It is never that of another of our methods, and it stays text wherever it is written."""
     if not isinstance(name, str) or not name.strip():
         raise ValueError(f"a method's label must be text, not {name!r}")
-    if name in {*METHODS, "auto", "solve"} and method != name:
-        raise ValueError(f"your method is called {name!r}, as one of ours is: rename it")
     if not name.isprintable() or name.lstrip()[0] in "=+-@":
         raise ValueError(f"a spreadsheet would not show the name {name!r} as text: rename it")
+    if name in {*METHODS, "auto", "solve"} and method != name:
+        return f"{name} (yours)"
+    return name
 
 
 def by_name(methods: Methods) -> dict[str, str | OwnMethod]:
-    """Each method under the name that results give it. A mapping has chosen its names already."""
-    if isinstance(methods, Mapping):
-        return dict(methods)
+    """Each method under the name that results give it. No two may show the same label."""
     if isinstance(methods, str) or callable(methods):
         raise ValueError(f"methods must be a list, as in [{name_of(methods)!r}]")
+    if isinstance(methods, Mapping):
+        pairs = [(name, _as_ours(method)) for name, method in methods.items()]
+    else:
+        pairs = [(name_of(method), method) for method in map(_as_ours, methods)]
     named: dict[str, str | OwnMethod] = {}
-    for method in methods:
-        name = name_of(method)
-        _check_name(name, method)
-        if named.setdefault(name, method) != method:
-            raise ValueError(f"two of your methods are called {name!r}: rename one")
+    for given, method in pairs:
+        name = _name_in_results(given, method)
+        if named.get(name) != method and label(name) in map(label, named):
+            raise ValueError(f"two of your methods would be shown as {label(name)!r}: rename one")
+        named[name] = method
     return named
 
 
 def labelled(methods: Methods) -> dict[str, str | OwnMethod]:
-    """`by_name` for results that are saved, where a mapping's labels too must be fit for names."""
+    """`by_name`, for at least one method."""
     named = by_name(methods)
     if not named:
         raise ValueError("methods must name at least one method")
-    for name, method in named.items():
-        _check_name(name, method)
     return named

@@ -40,15 +40,31 @@ class Example:
         return f"{self.number} (yours)" if self.is_own else str(self.number)
 
     @cached_property
-    def X(self) -> Matrix | None:
-        """Our solution, or None where it is proved that there is none."""
+    def _decision(self) -> tuple[str, Matrix | None]:
         try:
             result = auto(self.eq, Stopping())
         except NoSolutionError:
-            return None
+            return "no solution", None
         if result.status != "converged":
-            raise RuntimeError(f"Example {self.number} was neither solved nor refuted: {result}")
-        return result.X
+            return "undecided", None
+        return "solved", result.X
+
+    @property
+    def outcome(self) -> str:
+        """What `solve` makes of it: "solved", "no solution" (with a proof) or "undecided"."""
+        return self._decision[0]
+
+    @property
+    def solution(self) -> Matrix | None:
+        """Our solution, if we have one."""
+        return self._decision[1]
+
+    @property
+    def X(self) -> Matrix | None:
+        """Our solution, or None where it is proved that there is none. Undecided, it raises."""
+        if self.outcome == "undecided":
+            raise RuntimeError(f"Example {self.number} was neither solved nor refuted")
+        return self.solution
 
     @property
     def exponents(self) -> str:

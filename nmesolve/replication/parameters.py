@@ -4,6 +4,7 @@ papermill itself only warns of an unknown name, and passes on any type.
 """
 
 import ast
+import difflib
 import json
 import math
 import operator
@@ -30,6 +31,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 }
 
 
+NEARLY = 0.75  # difflib's likeness of two names; one wrong letter in four gives this
 WORDS = {"start": (None, "random"), "norm": ("fro",), "time_limit": (None,)}  # besides a number
 KINDS = {
     "start": "a number, None or random",
@@ -190,25 +192,49 @@ def understood(name: str, value: Any, valid: dict[str, Any]) -> Any:
     return checked(name, _like(value, valid[name]), valid)
 
 
-def injected(cells: Sequence[str]) -> dict[str, Any]:
+def injected(cells: Sequence[str], usual: Collection[str] = ()) -> dict[str, Any]:
     """Given the cells run so far, the values in the one that papermill adds, read and checked.
 
-    papermill's own command passes "[5,10]" and "1e-8" on as text. The last cell is the running
-    one. A value that a later cell replaces is left out.
+    papermill's own command passes "[5,10]" and "1e-8" on as text. Its cell follows the one that
+    sets the `usual` names. The last cell is the running one. A value that a later cell replaces is
+    left out.
     """
     later: set[str] = set()
     for k in reversed(range(2, len(cells) - 1)):  # cells[0] is empty, and cells[1] the first
         if "begin(" in cells[k]:  # what lies before it belongs to an earlier run in this kernel
             break
-        if cells[k].startswith("# Parameters\n"):
-            given = _assigned(cells[k])
+        given = _assigned(cells[k])
+        if _is_papermills(cells[k]) and _is_the_parameters_cell(cells[k - 1], usual):
             valid: dict[str, Any] = {}
             for cell in cells[:k]:
                 valid |= _assigned(cell)
             check_names(given, valid)
             return {name: understood(name, given[name], valid) for name in given.keys() - later}
-        later |= _assigned(cells[k]).keys()
+        later |= given.keys()
     return {}
+
+
+def _is_papermills(cell: str) -> bool:
+    """Whether it is papermill's heading, and then only lines that assign a literal."""
+    heading, *lines = cell.strip().split("\n")
+    literals = [x for x in _assigned(cell).values() if not isinstance(x, Code)]
+    return heading == "# Parameters" and len(literals) == len(lines)
+
+
+def _is_the_parameters_cell(cell: str, usual: Collection[str]) -> bool:
+    """Whether it sets most of the usual names. A reader may have deleted a few lines."""
+    return 2 * len(_assigned(cell).keys() & usual) >= len(usual)
+
+
+def misspelt(cells: Sequence[str], usual: Collection[str]) -> dict[str, str]:
+    """The names in the latest parameters cell that are nearly a parameter's, each with that."""
+    latest = next((cell for cell in reversed(cells) if _is_the_parameters_cell(cell, usual)), "")
+    return {
+        name: near
+        for name in _assigned(latest)
+        if name not in usual
+        for near in difflib.get_close_matches(name, usual, n=1, cutoff=NEARLY)
+    }
 
 
 def _assigned(cell: str) -> dict[str, Any]:

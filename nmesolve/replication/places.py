@@ -14,12 +14,22 @@ PAPER_SCALE = REFERENCE / "paper_scale"
 # What the runner and `make lab` hand to a notebook, in its environment.
 OUT_VARIABLE, STAGE_VARIABLE, FOLDER_VARIABLE = "NMESOLVE_OUT", "NMESOLVE_STAGE", "NMESOLVE_FOLDER"
 SCHEDULER_VARIABLE, JOBS_VARIABLE = "NMESOLVE_SCHEDULER", "NMESOLVE_JOBS"
+OWN_VARIABLE = "NMESOLVE_OWN"  # the output root of a reader's notebook, which that sets itself
 RENEWING_VARIABLE = "NMESOLVE_RENEWING"  # set while the reference itself is being made
 
 
 def root() -> Path:
     """The output root."""
-    return Path(os.environ.get(OUT_VARIABLE) or ("nmesolve-output" if INSTALLED else HOME))
+    named = os.environ.get(OWN_VARIABLE) or os.environ.get(OUT_VARIABLE)
+    return Path(named or ("nmesolve-output" if INSTALLED else HOME))
+
+
+def own_root(name: object) -> Path:
+    """The output root of a reader's own notebook."""
+    if not isinstance(name, str) or name.strip(". ") == "" or set(name) & set("/\\:"):
+        raise ValueError(f"own_folder must be a plain name, such as 'mine', not {name!r}")
+    base = os.environ.get(OUT_VARIABLE) or (Path.cwd() if INSTALLED else HOME)
+    return Path(base, "own", name).resolve()
 
 
 def out() -> Path:

@@ -10,9 +10,9 @@ from typing import Any, ClassVar, Self
 import numpy as np
 import pandas as pd
 
-from ..linalg import Matrix
+from ..linalg import EPS, Matrix
 from . import places, tables
-from .cases import QUANTITIES
+from .cases import CASES, QUANTITIES
 from .generators import Population
 from .measure import Methods, Terms, labelled
 from .runs import FEWEST, TIE, by_number, floor_errors, solved
@@ -20,6 +20,19 @@ from .sweep import store
 from .sweep.run import Sweep, apportion, run_sweep
 
 __all__ = ["FEWEST", "TIE", "Profile", "solved"]
+
+# Even at a double root, a relative residual r leaves X within about √r of the solution. Two answers
+# that are this many times further apart are taken for different solutions.
+APART = 10
+
+
+def _with_other_solutions(runs: pd.DataFrame) -> pd.DataFrame:
+    """Mark the runs that reached another solution than `solve`, or else than the first to solve."""
+    good = runs[solved(runs)].sort_values("method", key=lambda name: name != "auto", kind="stable")
+    first = good.groupby("problem")[["probe", "residual"]].transform("first")
+    uncertainty = np.sqrt(good.residual + first.residual + EPS) * first.probe
+    is_other = (good.probe - first.probe).abs() > APART * uncertainty
+    return runs.assign(other_solution=is_other.reindex(runs.index, fill_value=False))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +82,8 @@ class Profile:
         methods: Methods,
         sizes: Sequence[int],
         count: int,
-        split: Mapping[int, float],
-        threads: int,
+        split: Mapping[int, float] | None = None,
+        threads: int = 1,
         save: bool = True,
     ) -> Self:
         """Time the methods and `solve` on `count` problems, and save the table as profile_NAME.csv.
@@ -82,14 +95,15 @@ class Profile:
         if len(named) < 2:
             raise ValueError("methods must name at least one method besides auto")
         # papermill turns a dictionary's keys into text.
-        orders = apportion(sizes, count, {int(n): share for n, share in split.items()})
+        orders = apportion(sizes, count, {int(n): share for n, share in (split or {}).items()})
         sweep = Sweep(population, orders, named, terms, threads)
         scheduler = os.environ.get(places.SCHEDULER_VARIABLE)
         saved = run_sweep(cls._sweep_name(name), sweep, places.root(), scheduler)
         rows = [saved.records[i, method] for i in range(count) for method in named]
+        table = _with_other_solutions(pd.DataFrame(rows))
         if not save:
-            return cls(pd.DataFrame(rows), saved.header)
-        tables.save(f"{cls.PREFIX}_{name}", pd.DataFrame(rows))
+            return cls(table, saved.header)
+        tables.save(f"{cls.PREFIX}_{name}", table)
         jobs = sorted({row["jobs"] for row in rows})
         tables.save_text(f"{cls.PREFIX}_{name}.json", json.dumps(saved.header) + "\n", jobs=jobs)
         return cls.load(places.results(), name)
@@ -106,7 +120,7 @@ class Profile:
 
     @property
     def terms(self) -> Terms:
-        """The terms on which the methods ran."""
+        """The settings with which the methods ran."""
         return Terms(**self.header["sweep"]["terms"])
 
     @property
@@ -124,10 +138,17 @@ class Profile:
         runs = self.table[self.table.method == method]
         return runs if n is None else runs[runs.n == n]
 
+    @staticmethod
+    def column(measure: str) -> str:
+        """The table's column for a measure. "time" is "seconds", and "steps" is "iterations"."""
+        for column, word in QUANTITIES.items():
+            if measure in (column, word):
+                return column
+        raise ValueError(f"measure must be one of {', '.join(QUANTITIES)}; not {measure!r}")
+
     def cost(self, measure: str, methods: Sequence[str]) -> Matrix:
         """The `measure` of each problem (a row) and method; infinite where the run failed."""
-        if measure not in QUANTITIES:
-            raise ValueError(f"measure must be one of {', '.join(QUANTITIES)}; not {measure!r}")
+        measure = self.column(measure)
         runs = (by_number(self.of(method), "problem").values() for method in methods)
         cost = np.array([[run.cost(measure, self.AT_ITS_WORD) for run in its] for its in runs]).T
         return floor_errors(cost) if measure in ("error", "residual") else cost
@@ -149,16 +170,28 @@ class Profile:
         }
         failed = runs.status[~solved(runs)].value_counts().sort_index()
         parts = [f"{count} {words.get(status, status)}" for status, count in failed.items()]
+        if others := sum(runs.get("other_solution", [])):
+            parts.insert(0, f"{others} of them at another solution")
         return ", ".join([f"{solved(runs).sum()} solved", *parts])
 
     def quantity(self, measure: str) -> str:
         """What the horizontal axis of its picture measures."""
-        return QUANTITIES[measure]
+        if self.column(measure) != "error":
+            return QUANTITIES[self.column(measure)]
+        whose = "own" if self.AT_ITS_WORD else "true"
+        return f"{whose} E ({self.terms.norm_name})"
+
+    def _which_run(self) -> str:
+        if self.is_own:
+            return f"your problems, n ≤ {self.largest}"
+        theirs = CASES[self.case].largest_order
+        if self.largest == theirs:
+            return f"checked, n ≤ {theirs} as in the paper"
+        return f"checked, n ≤ {self.largest} (paper: {theirs})"
 
     def title(self, measure: str) -> str:
-        """What its picture shows."""
-        whose = ", your problems" if self.is_own else ""
-        return f"Case {self.case}, {QUANTITIES[measure]}, n ≤ {self.largest}{whose}"
+        """What its picture shows, and on a second line which run it is of."""
+        return f"Case {self.case}, {QUANTITIES[self.column(measure)]}\n{self._which_run()}"
 
     @property
     def warning(self) -> str:

@@ -1,7 +1,8 @@
 """The record of what made each result. It is written with the result, whoever runs the notebook.
 
 provenance.json has an entry for each notebook: its parameters, the software and machine, and the
-hash of each file that this made. The top level repeats what all entries share.
+hash of each file that this made. Under "earlier" it keeps the entries of earlier runs, for the
+files that no later run has written again. The top level repeats what all entries share.
 """
 
 import json
@@ -126,6 +127,29 @@ def entry(stem: str, values: dict[str, Any] | None) -> Entry:
     return {"parameters": as_json(values), "changed": changed, **as_json(software()), "files": {}}
 
 
+def _runs(latest: Entry) -> list[Entry]:
+    """A notebook's entry, and the earlier ones in it."""
+    own = {key: value for key, value in latest.items() if key != "earlier"}
+    return [own, *latest.get("earlier", [])]
+
+
+def after(old: Entry, new: Entry) -> Entry:
+    """The entry `new`, with what `old` says of the files that `new` has not written."""
+    earlier = []
+    for run in _runs(old):
+        files = {k: v for k, v in run.get("files", {}).items() if k not in new["files"]}
+        if files:
+            earlier.append(run | {"files": files})
+    latest = _runs(new)[0]
+    return latest | {"earlier": earlier} if earlier else latest
+
+
+def origins(folder: Path, stem: str) -> dict[str, Entry]:
+    """For each recorded result of a notebook, the entry of the run that wrote it."""
+    runs = _runs(load(folder).get(stem, {}))
+    return {name: run for run in runs for name in run.get("files", {})}
+
+
 def note(path: Path, **facts: Any) -> None:
     """Record that this process made the result, with the parameters that its notebook now has."""
     for stem in (stem for stem, notebook in NOTEBOOKS.items() if path.name in notebook.files):
@@ -134,7 +158,7 @@ def note(path: Path, **facts: Any) -> None:
         if "files" in old and all(old.get(key) == new[key] for key in new if key != "files"):
             new = {key: value for key, value in old.items() if key != "seconds"}
         new["files"][path.name] = content(path)
-        write(path.parent, entries | {stem: new | facts})
+        write(path.parent, entries | {stem: after(old, new | facts)})
 
 
 def unrecorded(folder: Path, stems: Iterable[str]) -> list[str]:
@@ -142,9 +166,9 @@ def unrecorded(folder: Path, stems: Iterable[str]) -> list[str]:
     entries = load(folder)
     unknown = []
     for stem in stems:
-        hashes = entries.get(stem, {"files": {}}).get("files")
-        if hashes is None:  # the first release recorded no hashes
+        if stem in entries and "files" not in entries[stem]:  # the first release had no hashes
             continue
+        hashes = {name: run["files"][name] for name, run in origins(folder, stem).items()}
         for name in NOTEBOOKS[stem].files:
             if (folder / name).exists() and hashes.get(name) != content(folder / name):
                 unknown.append(name)

@@ -16,6 +16,7 @@ from ..linalg import EPS, Matrix
 # relative residual. It is well above the printed errors of runs that the paper calls successful.
 SOLVED_BELOW = 1e-6
 STOPPED = ("converged", "paper-test")
+LIMITS = ("iteration-limit", "time-limit")
 FLOOR = 1e-18  # what an error of zero counts as, after Dingle and Higham (2013)
 FEWEST = 10  # problems, for a verdict; with fewer, chance would decide it
 TIE = 0.01  # costs within this fraction of each other are a tie
@@ -49,12 +50,17 @@ class Run(NamedTuple):
         return _is_solved(self.status, self.residual)
 
     @property
+    def cut_short(self) -> bool:
+        """Whether a limit of ours ended it, so that it might yet have converged."""
+        return self.status in LIMITS
+
+    @property
     def broke_at_once(self) -> bool:
         """Whether it broke down before a second step. Beating such a run says little."""
         return self.status == "breakdown" and self.iterations <= 1
 
     def cost(self, measure: str, at_its_word: bool = False) -> float:
-        """Its `measure`, or infinity if it failed. At its word, stopping counts, with its own E."""
+        """Its `measure`, or infinity if it failed. Unchecked, stopping counts, with its own E."""
         succeeded = self.stopped if at_its_word else self.solved
         if not succeeded:
             return math.inf

@@ -10,11 +10,11 @@ from ..files.write import write_text
 from . import places, provenance
 
 Row = dict[str, Any]
-TEXT_COLUMNS = ("host", "method", "value")  # even where they read "1", "null" or "NA"
+TEXT_COLUMNS = ("host", "method", "builtin", "value")  # even where they read "1", "null" or "NA"
 KEYS = (  # the columns that tell which row is meant
     *("id", "table", "problem", "example", "matrix", "row", "column", "n", "method", "stop"),
     *("start", "seed", "item", "check", "theorem", "pseudocode", "factor", "entry", "choice"),
-    *("value", "application", "printed_row", "size", "test"),
+    *("value", "application", "printed_row", "size", "test", "flaw"),
 )
 
 
@@ -39,6 +39,24 @@ def load(folder: Path, name: str) -> pd.DataFrame:
     return table
 
 
+def by_method(table: pd.DataFrame) -> pd.DataFrame:
+    """The table with our methods under their own names, whatever labels a reader gave them."""
+    if "builtin" not in table:
+        return table
+    return table.assign(method=table.builtin.where(table.builtin != "", table.method))
+
+
+def _keyed(table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """The table, indexed by the values of its keys. Rows with equal keys are numbered."""
+    names = pd.Series("", table.index)
+    for key in keys:
+        values = table[key]
+        if pd.api.types.is_numeric_dtype(values):  # one empty cell turns each 1 into 1.0
+            values = values.astype(float)
+        names += values.astype(str).where(values.notna(), "") + "|"
+    return table.set_axis(names + names.groupby(names).cumcount().astype(str))
+
+
 def unequal_rows(stored: pd.DataFrame, fresh: pd.DataFrame) -> Iterator[tuple[Row, Row, int]]:
     """Match two runs' rows by their `KEYS`, and give the pairs that are not exactly equal.
 
@@ -46,16 +64,7 @@ def unequal_rows(stored: pd.DataFrame, fresh: pd.DataFrame) -> Iterator[tuple[Ro
     """
     columns = [column for column in stored if column in fresh]
     keys = [column for column in columns if column in KEYS]
-
-    def keyed(table: pd.DataFrame) -> pd.DataFrame:
-        names = pd.Series("", table.index)
-        for key in keys:
-            names += "|" + table[key].astype(str).fillna("")
-        return table[columns].set_axis(
-            names + names.groupby(names).cumcount().astype(str).radd("|")
-        )
-
-    old, new = keyed(stored), keyed(fresh)
+    old, new = (_keyed(by_method(table)[columns], keys) for table in (stored, fresh))
     both = new.index.intersection(old.index, sort=False)
     before, now = old.loc[both].astype(object), new.loc[both].astype(object)
     equal = ((before == now) | (before.isna() & now.isna())).all(axis=1)

@@ -1,4 +1,4 @@
-"""The terms on which methods are compared: where they start, when they stop, and their error E."""
+"""The settings of a comparison of methods: their start, their stop, and their error E."""
 
 import math
 import time
@@ -23,7 +23,7 @@ from ..solver.errors import NoSolutionError
 from ..stopping import Stopping, stopping
 
 RANDOM = "random"
-NORMS = (2, "fro")
+NORMS = {2: "2-norm", "fro": "Frobenius norm"}
 NEAR_THE_FLOOR, BEYOND_REACH = 1e-12, 1e-18  # tolerances: one that a sound method meets, and none
 
 
@@ -70,7 +70,7 @@ def _with_own_error(eq: Equation, steps: Steps) -> Steps:
 
 @dataclass(frozen=True)
 class Terms:
-    """The terms on which every method runs.
+    """The settings that every method runs with.
 
     Attributes
     ----------
@@ -112,12 +112,17 @@ class Terms:
         inputs.number("alpha", self.alpha, above=1)
         inputs.number("gamma", self.gamma)
         inputs.whole("seed", self.seed, least=0)
-        if self.norm not in NORMS:
+        if self.norm not in list(NORMS):
             raise ValueError(f"norm must be 2 or 'fro', not {self.norm!r}")
         if isinstance(self.start, str) and self.start != RANDOM:
             raise ValueError(f"start must be a number, None or {RANDOM!r}, not {self.start!r}")
         if self.start not in (None, RANDOM):
             inputs.number("start", self.start)
+
+    @property
+    def norm_name(self) -> str:
+        """The norm of E, for a heading or an axis."""
+        return NORMS[self.norm]
 
     def _rule(self, stop: str) -> Stopping:
         rule = stopping(self.tol, stop, self.epsilon, self.maxiter, self.time_limit)
@@ -172,7 +177,7 @@ class Terms:
             clock.append(time.perf_counter())
             iterates.append(X)
 
-        if method != "auto":  # which ends at its floor by itself
+        if method != "auto":  # which goes on to the level of rounding by itself
             near = replace(near, maxiter=max(1, min(steps + steps // 2 + 1, self.maxiter)))
         begin = time.perf_counter()
         with suppress(NoSolutionError):

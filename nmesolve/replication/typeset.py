@@ -66,7 +66,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def items(noun: str, numbers: Iterable[object]) -> str:
-    """The `noun` and its `numbers`: "Figures 1 and 3", "Figure 2" or "no figure"."""
+    """Such as "Figures 1 and 3", "Figure 2" or "no figure". For released notebooks only."""
     unique = sorted(set(map(str, numbers)))
     if not unique:
         return f"no {noun.lower()}"
@@ -76,7 +76,7 @@ def items(noun: str, numbers: Iterable[object]) -> str:
 
 
 def examples(numbers: Iterable[int], case: int | None = None) -> str:
-    """Such as "Examples 1 and 3". The `case` is named beside an Example 2, as those differ."""
+    """Such as "Examples 1 and 2 of Case 3". For released notebooks only."""
     unique = set(numbers)
     if case and 2 in unique:
         return f"{items('Example', unique)} of Case {case}"

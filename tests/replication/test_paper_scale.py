@@ -6,7 +6,7 @@ from nmesolve.replication.generators import Population
 from nmesolve.replication.measure import measure
 from nmesolve.replication.places import PAPER_SCALE
 from nmesolve.replication.profiles import Profile
-from nmesolve.runner.drift import row_differences
+from nmesolve.replication.drift import row_differences
 
 
 @pytest.mark.parametrize(("case", "largest"), [(1, 1200), (2, 3000), (3, 1000)])

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 
+from ...equation import Equation
+from ...methods.paper import nonlinear2
 from ..cases import CASES, MEASURES
 from ..catalogue import APPENDIX
 from ..runs import pooled
 from .figures import on_random_problems
 from .results import Results
-from .rules import HOLDS, NOT, UNCHECKABLE, Claim, Finding, of_many
+from .rules import HOLDS, NOT, PARTLY, REPRODUCED, UNCHECKABLE, Claim, Finding, of_many
 
 RUN_TABLES = tuple(f"table{case.run_table}" for case in CASES.values())
 PROFILES = tuple(f"profile_case{number}" for number in CASES)
@@ -16,30 +18,35 @@ IN_PART = Finding(UNCHECKABLE, "The run lacks some of the paper's methods or pro
 
 
 def _definiteness(results: Results) -> Finding:
-    kept, counts = [], []
+    """It is proved for two algorithms, and has a counterexample for the third, whatever was run."""
+    (x,) = next(nonlinear2(Equation.of(2, t=2, sign=-1))).iterate().flat
+    counts = []
     for number, case in CASES.items():
-        runs = results.on_examples(number, case.method, results.stop)
-        definite = sum(run.definite for run in runs.values())
-        counts.append(f"Nonlinear{number} {definite} of {len(runs)}")
-        if runs:
-            kept.append(definite == len(runs))
-    evidence = f"Examples on which it does: {', '.join(counts)}."
-    is_whole = all(results.has_all_examples(k, case.method) for k, case in CASES.items())
-    return Finding(of_many(sum(kept), len(kept)), evidence).if_whole(is_whole)
+        runs = results.on_examples(number, case.method, results.stop).values()
+        counts.append(f"Nonlinear{number} {sum(run.definite for run in runs)} of {len(runs)}")
+    evidence = (
+        "In Algorithms 1 and 3, X comes from PDTLS. In Algorithm 2, A = 2 and Q = X₀ = Y₀ = 1 give "
+        f"X = {x:.0f} at step 1. Examples on which X stays definite: {', '.join(counts)}."
+    )
+    return Finding(REPRODUCED if x > 0 else PARTLY, evidence).proved(PARTLY, evidence)
 
 
 def _robustness(results: Results) -> Finding:
     wins, losses, _ = pooled(results.alone(case) for case in CASES)
     pairs = (pair for case in CASES for pair in results.all_pairs(case))
-    walkovers = sum(ours.solved and theirs.broke_at_once for ours, theirs in pairs)
+    by_default = sum(ours.solved and theirs.broke_at_once for ours, theirs in pairs)
     evidence = (
         f"Solved by the paper's method alone: {wins} (the baseline breaks down at once: "
-        f"{walkovers}). By the baseline alone: {losses}."
+        f"{by_default}). By the baseline alone: {losses}."
     )
     for number, case in CASES.items():
         if not (results.has_all_problems(number) and results.has_all_examples(number, *case.pair)):
             return IN_PART
-    return Finding(of_many(wins, wins + losses) if wins else NOT, evidence)
+    if wins:
+        return Finding(of_many(wins, wins + losses), evidence)
+    cut = sum(results.cut_short(number, case.method) for number, case in CASES.items())
+    cut += sum(ours.cut_short for case in CASES for ours, _ in results.on_both(case))
+    return Finding(NOT, evidence).unless_cut_short(cut)
 
 
 def _in_most_cases(measure: str, results: Results) -> Finding:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from ..cases import CASES
-from ..runs import SOLVED_BELOW, Runs
+from ..runs import LIMITS, SOLVED_BELOW, Runs
 from .results import Results, solved_by
 from .rules import HOLDS, NOT, WHEN_THEY_WORK, Claim, Finding, of_many, reconstruction, universal
 
@@ -28,7 +28,8 @@ def _converges(case: int, results: Results) -> Finding:
     evidence = f"Solvable examples that it solves, from this run's start: {solved} of {len(runs)}."
     is_decided = len(results.of_the_paper(f"solutions_case{case}", case)) == CASES[case].examples
     is_whole = is_decided and results.has_all_examples(case, CASES[case].method)
-    return Finding(of_many(solved, len(runs)), evidence).if_whole(is_whole)
+    finding = Finding(of_many(solved, len(runs)), evidence).if_whole(is_whole)
+    return finding.unless_cut_short(results.cut_short(case, CASES[case].method))
 
 
 def _test_signals(case: int, results: Results) -> Finding:
@@ -47,7 +48,8 @@ def _test_signals(case: int, results: Results) -> Finding:
 
 
 def _any_start(case: int, results: Results) -> Finding:
-    good = results.of_the_paper(f"starts_case{case}", case).status == "converged"
+    status = results.of_the_paper(f"starts_case{case}", case).status
+    good = status[~status.isin(LIMITS)] == "converged"
     evidence = f"Runs from multiples of I that converge: {good.sum()} of {len(good)}."
     return Finding(universal(good.sum(), len(good)), evidence).if_whole(False)  # never every start
 
@@ -55,7 +57,9 @@ def _any_start(case: int, results: Results) -> Finding:
 def _complex_data(results: Results) -> Finding:
     runs = {k: run for k, run in _runs(results, 1).items() if k == COMPLEX_EXAMPLE}
     solved = len(solved_by(runs))
-    return Finding(of_many(solved, len(runs)), f"Complex examples solved: {solved} of {len(runs)}.")
+    evidence = f"Complex examples solved: {solved} of {len(runs)}."
+    cut = sum(run.cut_short for run in runs.values())
+    return Finding(of_many(solved, len(runs)), evidence).unless_cut_short(cut)
 
 
 def _note1(results: Results) -> Finding:
@@ -94,6 +98,7 @@ def claims() -> Iterator[Claim]:
             notebook=WHEN_THEY_WORK,
             section="When the printed tests mislead",
             decide=partial(_test_signals, case),
+            is_universal=True,
         )
         yield claim(
             id=f"algorithm{case}-any-start",
@@ -101,6 +106,7 @@ def claims() -> Iterator[Claim]:
             section="Will any start do?",
             reads=(f"starts_case{case}",),
             decide=partial(_any_start, case),
+            is_universal=True,
         )
         if case == 1:
             yield claim(

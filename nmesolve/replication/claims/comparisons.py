@@ -7,8 +7,8 @@ from ...linalg import EPS
 from ..cases import CASES
 from ..runs import Run
 from ..typeset import label
-from .results import Results, checked_costs, paired, score
-from .rules import HOLDS, Claim, Finding, of_many, reconstruction
+from .results import Results, checked_costs, is_won_by_default, paired, score
+from .rules import HOLDS, PARTLY, REPRODUCED, UNCHECKABLE, Claim, Finding, of_many, reconstruction
 
 ALMOST_THE_SAME = 100  # a factor; in Table 3, of which the paper says so, the largest is 25
 NO_ERROR = 1e-16  # added to each error, so that one of zero has a ratio
@@ -32,12 +32,18 @@ def _without_rounding(ours: Run, theirs: Run) -> tuple[Run, Run]:
 def _lower(case: int, measure: str, results: Results) -> Finding:
     pairs = [_without_rounding(*pair) for pair in _pairs(results, case)]
     pairs = [(ours, theirs) for ours, theirs in pairs if ours.solved or theirs.solved]
+    by_default = sum(is_won_by_default(*pair) for pair in pairs)
+    if measure == "seconds":  # to beat a run that breaks down at once is no evidence of speed
+        pairs = [pair for pair in pairs if not is_won_by_default(*pair)]
     duel = results.count_wins(checked_costs(pairs, measure), measure)
     evidence = score(case, duel)
-    if walkovers := sum(ours.broke_at_once or theirs.broke_at_once for ours, theirs in pairs):
-        evidence += f" Breakdowns at once, which are no evidence of speed: {walkovers}."
-    is_whole = results.has_all_examples(case, *CASES[case].pair)
-    return Finding(results.lead(duel), evidence).if_whole(is_whole)
+    if by_default:
+        evidence += f" Breakdowns at once, which are no evidence of speed: {by_default}."
+    verdict, solvable = results.lead(duel), len(results.solvable_examples(case))
+    if verdict in (REPRODUCED, PARTLY) and 2 * duel.total <= solvable:
+        return Finding(UNCHECKABLE, f"{evidence} That is too few of its {solvable} examples.")
+    finding = Finding(verdict, evidence).if_whole(results.has_all_examples(case, *CASES[case].pair))
+    return finding.unless_cut_short(results.cut_short(case, *CASES[case].pair))
 
 
 def _almost_the_same(results: Results) -> Finding:
@@ -49,7 +55,8 @@ def _almost_the_same(results: Results) -> Finding:
     near = sum(1 / ALMOST_THE_SAME < ratio < ALMOST_THE_SAME for ratio in ratios)
     evidence = f"Within a factor of {ALMOST_THE_SAME}, where both solve: {near} of {len(ratios)}."
     is_whole = results.has_all_examples(1, *CASES[1].pair)
-    return Finding(of_many(near, len(ratios)), evidence).if_whole(is_whole)
+    finding = Finding(of_many(near, len(ratios)), evidence).if_whole(is_whole)
+    return finding.unless_cut_short(results.cut_short(1, *CASES[1].pair))
 
 
 def claims() -> Iterator[Claim]:

@@ -15,7 +15,7 @@ from .rules import COMES_OUT, HOLDS, NOT, UNCHECKABLE, Claim, Finding, of_many, 
 STOPS = ("residual", "paper")
 SAME_ERROR = 0.02  # relative: three digits are printed, and rounding moves an E near 1e-11 by 1%
 INFERRED = ", with the row labels that we infer"
-FLOORS = {  # by table
+BOUNDS = {  # by table
     3: "In Example 2, no X gives an E below the least eigenvalue of I + A + Aᵀ.",
     7: "In Example 2, the residual's first diagonal entry is above 1.5 for every X.",
 }
@@ -62,7 +62,9 @@ def _entries(case: int, inferred: bool, results: Results) -> Finding:
         f"Entries compared: {compared}. Alike in success or failure: {alike}. In the steps too: "
         f"{len(matches)}. In E as well: {in_full}."
     )
-    return Finding(of_many(len(matches), compared), evidence).if_whole(compared == len(printed))
+    finding = Finding(of_many(len(matches), compared), evidence).if_whole(compared == len(printed))
+    cut = sum(results.cut_short(case, *CASES[case].pair, stop=stop) for stop in STOPS)
+    return finding.unless_cut_short(cut)
 
 
 def _ivanov_as_printed(results: Results) -> Finding:
@@ -74,7 +76,8 @@ def _ivanov_as_printed(results: Results) -> Finding:
         f"{alike}."
     )
     is_whole = results.has_all_examples(2, "ivanov")
-    return Finding(of_many(alike, len(printed)), evidence).if_whole(is_whole)
+    finding = Finding(of_many(alike, len(printed)), evidence).if_whole(is_whole)
+    return finding.unless_cut_short(results.cut_short(2, "ivanov"))
 
 
 def _same_steps(inferred: bool, results: Results) -> Finding:
@@ -85,7 +88,8 @@ def _same_steps(inferred: bool, results: Results) -> Finding:
     steps = [run.iterations for run in runs if run.solved]
     evidence = f"The steps of the methods that solve Example {example}: {listed(steps)}."
     is_same = len(steps) == 2 and steps[0] == steps[1]
-    return Finding(of_many(is_same, len(runs) == 2), evidence)
+    cut = sum(run.cut_short for run in runs if example in results.solvable_examples(3))
+    return Finding(of_many(is_same, len(runs) == 2), evidence).unless_cut_short(cut)
 
 
 def _last_row(results: Results) -> Finding:
@@ -95,11 +99,13 @@ def _last_row(results: Results) -> Finding:
     steps = [run.iterations for run in runs if run.solved]
     near = sum(abs(k - printed.n_It) <= results.step_slack for k in steps)
     evidence = f"The steps that solve Example {example}, by the printed test: {listed(steps)}."
-    return Finding(of_many(near, len(runs)), evidence).if_whole(len(runs) == 2)
+    finding = Finding(of_many(near, len(runs)), evidence).if_whole(len(runs) == 2)
+    too_early = printed.n_It + results.step_slack  # a run cut later has missed the printed count
+    return finding.unless_cut_short(sum(x.cut_short and x.iterations < too_early for x in runs))
 
 
 def _can_occur(table: int, results: Results) -> Finding:
-    """Whether a table's errors lie above their floors. One that does not refutes the claim."""
+    """Whether a table's errors meet their lower bounds. One that does not refutes the claim."""
     errors = results.table("ledger").query(f"table == {table} and entry == 'E'")
     impossible = errors[errors.status == "impossible"]
     evidence = f"Errors that a proof rules out: {len(impossible)} of {len(errors)}."
@@ -107,7 +113,7 @@ def _can_occur(table: int, results: Results) -> Finding:
         return Finding(UNCHECKABLE, evidence)
     # One impossible entry settles the claim, so it assumes no more than the plainest of them.
     assuming = min(impossible.assuming, key=len)
-    return Finding(NOT, evidence).proved(NOT, f"{FLOORS[table]} {evidence}", assuming)
+    return Finding(NOT, evidence).proved(NOT, f"{BOUNDS[table]} {evidence}", assuming)
 
 
 def claims() -> Iterator[Claim]:

@@ -7,7 +7,7 @@ from ..cases import CASES, MEASURES
 from ..measure import LARGE
 from ..runs import FEWEST, Duel
 from ..typeset import label
-from .results import Results, paired, score, solved_by
+from .results import Results, is_won_by_default, paired, score, solved_by
 from .rules import COMES_OUT, HOLDS, NOT, UNCHECKABLE, UNTESTED, Claim, Finding, reconstruction
 
 
@@ -30,6 +30,8 @@ def on_random_problems(results: Results, duel: Duel, evidence: str, largest: int
 def _holds(case: int, measure: str, results: Results) -> Finding:
     duel, (largest, unsolvable) = results.race(case, measure), results.sizes(case)
     evidence = score(case, duel)
+    if by_default := sum(is_won_by_default(*pair) for pair in results.on_both(case)):
+        evidence += f" Won by default, as the other method broke down at once: {by_default}."
     if unsolvable:
         evidence += f" Left out, as they have no solution: {unsolvable}."
     finding = on_random_problems(results, duel, evidence, largest)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import places
 from ..cases import CASES
 from ..catalogue import APPENDIX
 from ..runs import Duel, solved
@@ -24,7 +25,7 @@ from . import (
 )
 from .firmness import firmness, from_choices
 from .results import Results
-from .rules import GROUPS, ROBUST, UNCHECKABLE, UNTESTED, Claim, Finding
+from .rules import GROUPS, NOT, ROBUST, UNCHECKABLE, UNTESTED, Claim, Finding
 
 STORED = "stored run"
 ONE_AT_A_TIME = "one choice changed at a time"  # all that the second release tried
@@ -73,13 +74,13 @@ class Judge(Results):
         return CLAIMS[id].decide(self)
 
     def runs(self, case: int, method: str, stop: str | None = None) -> pd.DataFrame:
-        """A method's row for each example, indexed by it, and whether it is `solved`."""
+        """A method's row for each example, with `solved`. For released notebooks only."""
         rows = self.of_the_paper(f"table{CASES[case].run_table}", case)
         rows = rows[(rows.method == method) & (rows.stop == (stop or self.stop))]
         return rows.assign(solved=solved(rows)).drop_duplicates("example").set_index("example")
 
     def duel(self, first: pd.DataFrame, second: pd.DataFrame, measure: str) -> Duel:
-        """The wins of one table of `runs` over another, on the examples that either solves."""
+        """The wins of one table of `runs` over another. For released notebooks only."""
         costs = [runs[measure].where(runs.solved, np.inf) for runs in (first, second)]
         cost = pd.concat(costs, axis=1, join="inner").to_numpy(float)
         return self.count_wins(cost[np.isfinite(cost).any(axis=1)].tolist(), measure)
@@ -87,6 +88,11 @@ class Judge(Results):
     def _row(self, claim: Claim) -> dict[str, Any] | None:
         """The claim's row, if the results that it reads are there and bear on it."""
         finding = claim.decide(self) if all(map(self.has, claim.reads)) else None
+        if finding and claim.is_universal and finding.verdict != NOT:
+            known = claim.decide(Results(places.REFERENCE))
+            if known and known.verdict == NOT:  # a lucky run does not undo a counterexample
+                evidence = f"{finding.evidence} But in the default run: {known.evidence}"
+                finding = known._replace(evidence=evidence)
         return _row(claim, finding) if finding else None
 
     def _combinations(self) -> dict[str, pd.DataFrame]:
@@ -150,5 +156,5 @@ class Judge(Results):
         return pd.DataFrame(filter(None, map(self._row, claims)))
 
     def again(self, names: Collection[str]) -> pd.DataFrame:
-        """Those of the claims resting on these results whose firmness is still to be found."""
+        """The claims on these results that have no firmness yet. For released notebooks only."""
         return self.resting_on(names).query("firmness == ''").reset_index(drop=True)

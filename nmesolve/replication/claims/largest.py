@@ -6,12 +6,11 @@ from functools import partial
 import pandas as pd
 
 from ..cases import CASES
-from ..runs import solved
+from ..runs import LIMITS, solved
 from ..typeset import label, number
 from .results import Results
 from .rules import COMES_OUT, HOLDS, PARTLY, UNCHECKABLE, UNTESTED, Claim, Finding, of_many
 
-LIMITS = ["time-limit", "iteration-limit"]
 # What Sections 5.1 to 5.3 say of each baseline at the largest order: it solves, or lacks memory.
 BASELINE_SOLVES = {1: False, 2: True, 3: False}
 

@@ -61,7 +61,7 @@ class Results:
     by_work
         Whether counted work stands in for measured time.
     own_error
-        Whether, as printed, a run is taken at its word. Otherwise its true E is used.
+        Whether, as printed, a run reports its own E. Otherwise its true E is used.
     failures_count
         Whether, as printed, a run that never stops counts with its last time and E.
     inferred_labels
@@ -100,16 +100,16 @@ class Results:
 
     @_remembered
     def table(self, name: str) -> pd.DataFrame:
-        """The result of this name."""
+        """The result of this name. In it our methods have their names, not a reader's labels."""
         if name in self.given:
             given = self.given[name]
-            return given.table if isinstance(given, Profile) else given
-        return tables.load(self.folder, name)
+            return tables.by_method(given.table if isinstance(given, Profile) else given)
+        return tables.by_method(tables.load(self.folder, name))
 
     def of_the_paper(self, name: str, case: int) -> pd.DataFrame:
         """A result on a case's examples, without the reader's own."""
         rows = self.table(name)
-        return rows[rows.example <= CASES[case].examples]
+        return rows[rows.example <= CASES[case].examples].infer_objects()
 
     @_remembered
     def plan(self, name: str) -> dict[str, Any]:
@@ -138,7 +138,8 @@ class Results:
     @_remembered
     def profile(self, case: int) -> Profile:
         """A case's checked sweep."""
-        return self.given.get(f"profile_case{case}") or Profile.load(self.folder, f"case{case}")
+        sweep = self.given.get(f"profile_case{case}") or Profile.load(self.folder, f"case{case}")
+        return Profile(tables.by_method(sweep.table), sweep.header)
 
     def _runs(self, rows: pd.DataFrame, key: str, case: int, method: str, stop: str) -> Runs:
         rows = rows[rows.method == method]
@@ -172,10 +173,17 @@ class Results:
         profile = self.profile(case)
         return profile.largest, len(profile.unsolvable)
 
+    @_remembered
     def solvable_examples(self, case: int) -> list[int]:
         """The numbers of the examples that have a solution."""
         solutions = self.of_the_paper(f"solutions_case{case}", case)
         return solutions.example[solutions.exists].tolist()
+
+    def cut_short(self, case: int, *methods: str, stop: str | None = None) -> int:
+        """How many runs of these methods reached a limit, on examples that have a solution."""
+        runs = (self.on_examples(case, method, stop or self.stop) for method in methods)
+        cut = [number for its in runs for number, run in its.items() if run.cut_short]
+        return sum(number in self.solvable_examples(case) for number in cut)
 
     def cost_as_printed(self, run: Run, measure: str) -> float:
         """A run's time or error, if nobody checks its answer."""
@@ -204,8 +212,11 @@ class Results:
         return self.count_wins(checked_costs(pairs, measure), measure)
 
     def alone(self, case: int) -> Duel:
-        """How many examples and problems of a case each of its pair is alone in solving."""
-        pairs = self.all_pairs(case)
+        """How many examples and problems of a case each of its pair is alone in solving.
+
+        One on which a run was cut short counts for neither.
+        """
+        pairs = [pair for pair in self.all_pairs(case) if not any(x.cut_short for x in pair)]
         wins = sum(ours.solved and not theirs.solved for ours, theirs in pairs)
         losses = sum(theirs.solved and not ours.solved for ours, theirs in pairs)
         return Duel(wins, losses, wins + losses)
@@ -233,16 +244,12 @@ def paired(first: Runs, second: Runs) -> list[tuple[Run, Run]]:
 
 
 def checked_costs(pairs: list[tuple[Run, Run]], measure: str) -> list[tuple[float, float]]:
-    """The times or errors of pairs of runs. One that did not solve its equation costs infinity.
-
-    To beat a run that breaks down at once is no evidence of speed, so such a pair has no times.
-    """
-    if measure == "seconds":
-        pairs = [pair for pair in pairs if not _is_a_walkover(*pair)]
+    """The times or errors of pairs of runs. One that did not solve its equation costs infinity."""
     return [(first.cost(measure), second.cost(measure)) for first, second in pairs]
 
 
-def _is_a_walkover(first: Run, second: Run) -> bool:
+def is_won_by_default(first: Run, second: Run) -> bool:
+    """Whether one run solved the problem, and the other broke down at once."""
     return (first.solved and second.broke_at_once) or (second.solved and first.broke_at_once)
 
 

@@ -50,6 +50,12 @@ class Finding(NamedTuple):
         evidence = f"{self.evidence} That is only a part of what the claim is about."
         return Finding(UNCHECKABLE, evidence, self.scale)
 
+    def unless_cut_short(self, runs: int) -> "Finding":
+        """So many `runs` reached a limit of steps or time. If any did, the claim was not tested."""
+        if not runs:
+            return self
+        return Finding(UNCHECKABLE, f"{self.evidence} Runs cut short by a limit: {runs}.")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Claim:
@@ -71,6 +77,7 @@ class Claim:
     decide: Callable[[Any], Finding | None]
     timed: bool = False  # whether the verdict rests on timings
     assuming: str = ""
+    is_universal: bool = False  # whether one counterexample refutes it, from whichever run
 
 
 def of_many(held: int, total: int) -> str:

@@ -102,6 +102,7 @@ def claims() -> Iterator[Claim]:
             section="Theorems 1 and 2",
             reads=("counterexamples",),
             decide=partial(_factorisation, theorem),
+            is_universal=True,
         )
     yield claim(
         id="pseudocode3-cost",
@@ -130,4 +131,5 @@ def claims() -> Iterator[Claim]:
             section=CASE_2 if pseudocode == 3 else DRAWS,
             reads=("generators",),
             decide=partial(_generates, pseudocode),
+            is_universal=True,
         )

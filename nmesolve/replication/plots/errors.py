@@ -1,6 +1,7 @@
 """Pictures of one equation: the errors along a run, and the solution."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib import ticker
@@ -29,6 +30,9 @@ def convergence(groups: Mapping[str, Mapping[str, Sequence[float]]], quantity: s
         for name, errors in curves.items():
             line = style(name, markers=len(errors) < MOST_MARKERS)
             axes.plot(np.arange(1, len(errors) + 1), _drawable(errors), label=name, **line)
+            lost = 1 + np.flatnonzero(~np.isfinite(errors))  # they are marked on the upper edge
+            edge: Any = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+            axes.scatter(lost, np.ones(len(lost)), marker="x", color=line["color"], **edge)
         drawn = any(np.isfinite(errors).any() for errors in curves.values())
         axes.set(yscale="log" if drawn else "linear", xlabel="Step", ylabel=quantity)
         low, high = axes.get_ylim()
@@ -45,7 +49,7 @@ def convergence(groups: Mapping[str, Mapping[str, Sequence[float]]], quantity: s
 
 
 def error_against_work(curves: Mapping[str, tuple[Matrix, Matrix]], title: str) -> Figure:
-    """For each method's label, its work so far and its true E after each step."""
+    """For each label, the work so far and the true E at each step. For released notebooks only."""
     figure, (axes,) = panels(1, 1, 7, 4)
     for name, (work, errors) in curves.items():
         line = style(name, markers=len(errors) < MOST_MARKERS)
@@ -57,7 +61,7 @@ def error_against_work(curves: Mapping[str, tuple[Matrix, Matrix]], title: str) 
 
 
 def stopping_test(eq: Equation, name: str, delta: float = 1e-10) -> Figure:
-    """Algorithm 1's own E and its true E on the equation of this name, and where it stops."""
+    """Algorithm 1's own E and its true E, and where it stops. For released notebooks only."""
     trace = record(eq, Terms().steps(eq, "nonlinear1"), tol=delta / 1000, maxiter=100)
     steps, stop = np.arange(1, len(trace.errors) + 1), trace.outcome("paper", delta)
     figure, (axes,) = panels(1, 1, 7, 3.3)

@@ -1,6 +1,7 @@
 """What all figures share. Lines differ in dash as well as colour, so that they read in grey."""
 
 import io
+import textwrap
 import zlib
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
@@ -19,16 +20,19 @@ from ..catalogue import FIGURE_KINDS
 
 BLUE, RED = "#0b4f8a", "#b2182b"
 SCREEN_DPI, FILE_DPI = 130, 200
+LEGEND_WIDTH = 36  # characters; so many fit a journal's column of 8.5 cm
 SETTINGS: list[Any] = [  # matplotlib's own defaults first, whatever a reader's matplotlibrc says
     "default",
     {
         "axes.grid": True,
         "axes.spines.right": False,
         "axes.spines.top": False,
+        "axes.titlesize": 11,
         "figure.constrained_layout.use": True,
         "figure.dpi": 110,
         "grid.color": "0.92",
         "legend.frameon": False,
+        "pdf.fonttype": 42,  # TrueType; many publishers refuse the default, Type 3
     },
 ]
 SOLID, DASHED, DOTTED, MIXED, LONG = (), (4, 2), (1, 1.2), (6, 1.5, 1, 1.5), (8, 3)
@@ -89,7 +93,7 @@ def legend(holder: Any, lines: Sequence[Line2D] | None = None, **options: Any) -
     lines = holder.get_lines() if lines is None else lines
     box = holder.legend(lines, ["."] * len(lines), frameon=False, handlelength=3, **options)
     for text, entry, line in zip(box.get_texts(), box.legend_handles, lines, strict=True):
-        text.set(text=line.get_label(), parse_math=False)
+        text.set(text=textwrap.fill(str(line.get_label()), LEGEND_WIDTH), parse_math=False)
         _follow(entry, line)
     return box
 
@@ -105,7 +109,18 @@ def panels(rows: int, columns: int, width: float, height: float) -> tuple[Figure
     return figure, grid
 
 
-def render(figure: Figure, kind: str = "png", dpi: int = SCREEN_DPI) -> bytes:
+def description(figure: Figure) -> str:
+    """What a figure shows, from its titles, axes and curves: its alt text."""
+    parts = []
+    for axes in figure.axes:
+        parts.append(axes.get_title())
+        if axes.get_xlabel() and axes.get_ylabel():
+            parts.append(f"{axes.get_ylabel()} against {axes.get_xlabel()}")
+        parts.append("; ".join(axes.get_legend_handles_labels()[1]))
+    return ". ".join(filter(None, parts)).replace("\n", ", ")
+
+
+def render(figure: Figure, kind: str = "png", dpi: float = SCREEN_DPI) -> bytes:
     """The same figure always gives the same bytes."""
     stream = io.BytesIO()
     metadata = {"CreationDate": None} if kind == "pdf" else {"Software": None}

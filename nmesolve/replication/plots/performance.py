@@ -21,6 +21,7 @@ MARGIN, LINE = 0.04, 0.075  # heights: beyond the curves at 0 and 1, and of a re
 COINCIDE = 0.95  # curves that agree on this share of the problems hide each other
 ROOM = 1.12  # the axis runs to this power of the last step, so that the step shows
 FEW_TICKS, PLAIN_TICKS = 4, 5000  # below these ends, ticks are placed by hand, or written in full
+UNDER_THE_AXIS = 3.8  # font sizes: room for the ticks and the label, at any size of figure
 FAILURES = {"diverged": "diverged on all", "breakdown": "broke down on all"}
 
 
@@ -44,7 +45,8 @@ def finish_profile(axes: Axes, profile: Profile, ratio: pd.DataFrame) -> None:
     `ratio` has a row for each problem of the `profile`, and a column for each curve.
     """
     below, above = _remarks(profile, ratio)  # they stand where no curve can cross them
-    look: Any = {"ha": "center", "style": "italic", "color": "0.25", "parse_math": False}
+    look: Any = {"ha": "center", "style": "italic", "color": "0.25", "size": 9}
+    look["parse_math"] = False
     for lines, height, side in [(below, -MARGIN / 2, "top"), (above, 1 + MARGIN / 2, "bottom")]:
         text = "\n".join(lines)
         axes.text(0.5, height, text, va=side, transform=axes.get_yaxis_transform(), **look)
@@ -56,8 +58,9 @@ def finish_profile(axes: Axes, profile: Profile, ratio: pd.DataFrame) -> None:
     if end < PLAIN_TICKS:
         axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     axes.set_xlim(end**-0.015, end)
-    box = legend(axes, loc="upper center", bbox_to_anchor=(0.5, -0.17), title=profile.warning)
-    box.get_title().set(color=RED, multialignment="center")
+    below_the_label: Any = {"bbox_to_anchor": (0.5, 0), "borderaxespad": UNDER_THE_AXIS}
+    box = legend(axes, loc="upper center", title=profile.warning, fontsize=9, **below_the_label)
+    box.get_title().set(color=RED, size=9, multialignment="center")
 
 
 def _draw_profile(axes: Axes, profile: Profile, measure: str, methods: Sequence[str]) -> None:
@@ -70,8 +73,8 @@ def _draw_profile(axes: Axes, profile: Profile, measure: str, methods: Sequence[
         name = f"{label(method)}: {profile.outcomes(method)}"
         axes.step(tau, share, where="post", label=name, **style(label(method)))
     axes.set_xscale("log", base=2)
-    axes.set_xlabel(f"τ: {profile.quantity(measure)} as a multiple of the least")
-    axes.set_ylabel("Share of problems within τ")
+    axes.set_xlabel(f"τ: {profile.quantity(measure)} over the least")
+    axes.set_ylabel("Share within τ")
     finish_profile(axes, profile, pd.DataFrame(r, columns=methods))
 
 
@@ -88,7 +91,7 @@ def profiles(
         methods = [*profile.methods, "auto"] if with_solve else profile.methods
         _draw_profile(axes, profile, measure, methods)
         title = profile.title(measure)
-        number = CASES[profile.case].figures.get(measure)
+        number = CASES[profile.case].figures.get(profile.column(measure))
         if numbered and number and not profile.AT_ITS_WORD:
             title = f"Our Figure {number}. {title}"
         axes.set_title(title)

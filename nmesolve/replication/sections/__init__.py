@@ -1,9 +1,4 @@
-"""What notebooks call to begin, and to show text.
-
-The notebooks of today use `begin`, `write`, `changes`, `own_equation`, `examples.code`, and from
-`report` only `source`, `other_scale`, `profiles`, `verdicts`, `ledger` and `provenance`. All else
-here is kept for readers' copies of released notebooks: do not build on it.
-"""
+"""What notebooks call to begin, and to show text."""
 
 import gc
 import os
@@ -17,13 +12,24 @@ from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from ..parameters import injected, understood
-from ..places import FOLDER_VARIABLE, STAGE_VARIABLE
-from ..plots.kit import SETTINGS, render
+from ..parameters import injected, misspelt, understood
+from ..places import FOLDER_VARIABLE, OWN_VARIABLE, STAGE_VARIABLE, own_root
+from ..plots.kit import SETTINGS, description, render
 from ..provenance import usual_parameters
-from ..typeset import plain
+from ..sweep.progress import tell_runner
+from ..typeset import literal, plain
 
 MOST_ROWS = 100  # that pandas shows of a table
+OWN_FOLDER = "own_folder"  # the variable by which a reader's notebook names its folder
+SERVER_VARIABLE = "JPY_SESSION_NAME"  # Jupyter's server gives it to each kernel
+
+
+def _as_picture(figure: Figure) -> tuple[str, dict[str, str]]:
+    """The PNG and its alt text. The figure is closed, or pyplot would show it a second time."""
+    import matplotlib.pyplot as plt
+
+    plt.close(figure)
+    return b64encode(render(figure, dpi=figure.dpi)).decode(), {"alt": description(figure)}
 
 
 def _set_the_look(shell: Any) -> None:
@@ -36,28 +42,43 @@ def _set_the_look(shell: Any) -> None:
         from matplotlib_inline.backend_inline import set_matplotlib_formats
 
         shell.run_line_magic("matplotlib", "inline")
-        set_matplotlib_formats("png", bbox_inches=None)  # as it is saved, and in half the time
+        set_matplotlib_formats("png")
+        shell.display_formatter.formatters["image/png"].for_type(Figure, _as_picture)
         uninstall_repl_displayhook()  # it would draw each figure once more, for a window
+
+
+def _read_parameters(shell: Any, stem: str) -> None:
+    names, cells = shell.user_ns, shell.history_manager.input_hist_parsed
+    usual = usual_parameters(stem) if stem else {}
+    if not {STAGE_VARIABLE, SERVER_VARIABLE} & os.environ.keys():  # papermill's own command
+        names.update(injected(cells, usual))
+    for name in usual.keys() & names.keys():
+        names[name] = understood(name, names[name], usual)
+    for name, meant in misspelt(cells, usual).items():
+        warning = f"**Warning:** {literal(name)} is no parameter. Did you mean {literal(meant)}?"
+        write(warning)
+        tell_runner(plain(warning))
 
 
 def begin(stem: str = "") -> None:
     """Read and check the parameters of the notebook `stem` as make does, and set its look.
 
-    Copies of released notebooks pass no `stem`. Under `make lab` they expect make's folder.
+    A notebook that has set `own_folder` writes to own/ and that name, unless the runner names the
+    folder. Copies of the earliest notebooks pass no `stem`, and expect make's working folder.
     """
-    shell = get_ipython()
+    shell, is_built = get_ipython(), STAGE_VARIABLE in os.environ
+    own_folder = shell.user_ns.get(OWN_FOLDER) if shell else None
+    os.environ.pop(OWN_VARIABLE, None)
+    if own_folder is not None and not is_built:
+        os.environ[OWN_VARIABLE] = str(own_root(own_folder))
     if shell:
-        names = shell.user_ns
-        names.update(injected(names["In"]))
-        usual = usual_parameters(stem) if stem else {}
-        for name in usual.keys() & names.keys():
-            names[name] = understood(name, names[name], usual)
-    if stem or STAGE_VARIABLE in os.environ:
+        _read_parameters(shell, stem)
+    if stem or own_folder or is_built:
         _set_the_look(shell)
-    if not stem and os.environ.get(FOLDER_VARIABLE):
+    if not (stem or own_folder) and os.environ.get(FOLDER_VARIABLE):
         sys.path.append(os.getcwd())
         os.chdir(os.environ[FOLDER_VARIABLE])
-    if STAGE_VARIABLE in os.environ:
+    if is_built:
         # The runner's kernel serves one notebook. What is imported by now lasts to its end, and
         # searching that for garbage would hold the end up for half a second.
         gc.freeze()

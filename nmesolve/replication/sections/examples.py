@@ -1,4 +1,4 @@
-"""`code` shows a function's source. The rest shows a `Study`, for released notebooks only."""
+"""Showing a function's source, and a `Study`."""
 
 import inspect
 from collections.abc import Callable, Sequence
@@ -17,6 +17,9 @@ def code(*functions: Callable[..., Any]) -> None:
     """Show the source of these functions, as the package has it now."""
     source = "\n\n".join(map(inspect.getsource, functions))
     write(f"```python\n{source}```")
+
+
+# All below is for released notebooks only.
 
 
 def inputs(study: Study) -> None:

@@ -95,7 +95,7 @@ def solution(result: Solution | None) -> None:
 
 
 def every_method(eq: Equation, terms: Terms) -> None:
-    """Run every method that fits `eq` on these `terms`, and show how each does."""
+    """Run every method that fits `eq` with the settings `terms`, and show how each does."""
     results = {}
     for name, method in METHODS.items():
         if method.fits(eq):

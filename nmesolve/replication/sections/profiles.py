@@ -21,8 +21,10 @@ CAPTION = "A curve's height at τ is the share of problems solved within τ time
 
 
 def conditions(profile: Profile) -> None:
-    """Show the terms on which the methods ran."""
-    display(pd.Series(profile.header["sweep"]["terms"]).astype(str).to_frame("terms").fillna("–"))
+    """Show the settings with which the methods ran."""
+    display(
+        pd.Series(profile.header["sweep"]["terms"]).astype(str).to_frame("settings").fillna("–")
+    )
 
 
 def overview(profile: Profile) -> None:
@@ -65,7 +67,7 @@ def beside_its_twin(printed: AsPrinted, checked: Profile, measure: str) -> None:
 
 
 def error_against_work(population: Population, terms: Terms, n: int) -> None:
-    """Draw the true E against time on the first problem of order n, down to each method's floor."""
+    """Draw the true E against time on the first problem of order n, to the level of rounding."""
     eq, curves = population.problem(0, n), {}
     for method in (*CASES[population.case].pair, "auto"):
         with threadpool_limits(1):

@@ -109,7 +109,7 @@ def _how_sure(claim: Any) -> str:
     if claim.depends_on:
         lines = [f"depends on: {claim.depends_on}"]
     if claim.tried:
-        lines.append(f"{claim.judged:,} of {claim.tried:,} trials could be judged")
+        lines.append(f"{claim.judged:,} of {claim.tried:,} combinations could be judged")
     if claim.assuming:
         lines.append(f"assuming {claim.assuming}")
     return "<br>".join(filter(None, lines))
@@ -144,12 +144,12 @@ def ledger(entries: pd.DataFrame | None) -> None:
     for (table_number, row, method), its in entries.groupby(["table", "row", "method"], sort=False):
         terms = []
         for entry in its.dropna(subset="assuming").drop_duplicates("assuming").itertuples():
-            floor = "" if pd.isna(entry.bound) else f"E ≥ {number(entry.bound, 3)}, "
-            terms.append(f"{floor}assuming {entry.assuming}")
+            bound = "" if pd.isna(entry.bound) else f"E ≥ {number(entry.bound, 3)}, "
+            terms.append(f"{bound}assuming {entry.assuming}")
         place = f"Table {table_number}, row {row}, {label(method)}"
         printed = (_ledger_cell(entry).replace(" ", "\xa0") for entry in its.itertuples())
         rows.append((place, "<br>".join(printed), "<br>".join(terms)))
-    write(stacked(table(["Where", "What is printed", "Floors and assumptions"], rows, "l")))
+    write(stacked(table(["Where", "What is printed", "Lower bounds and assumptions"], rows, "l")))
 
 
 def _made_with(entry: records.Entry) -> str:
@@ -168,7 +168,12 @@ def provenance(folder: Path) -> None:
     """Show what made the results in `folder`, as each of them recorded it."""
     needs = NOTEBOOKS[REPORT].needs
     entries = {k: e for k, e in records.load(folder).items() if k in (*needs, REPORT)}
-    changed = {stem: entry["changed"] for stem, entry in entries.items() if entry["changed"]}
+    changed: dict[str, list[str]] = {}  # the results that each set of changes made
+    for stem, entry in entries.items():
+        for name, origin in (records.origins(folder, stem) or {stem: entry}).items():
+            if origin["changed"]:
+                changed.setdefault(json.dumps(origin["changed"]), []).append(name)
+    changes = [f"{literal(text)} in {escaped(listed(names))}" for text, names in changed.items()]
     unknown = records.unrecorded(folder, needs)
     unknown += [stem for stem, entry in entries.items() if entry["parameters"] is None]
     makers: dict[str, list[str]] = {}
@@ -177,7 +182,7 @@ def provenance(folder: Path) -> None:
     jobs = sorted({n for entry in entries.values() for n in entry.get("jobs", [])})
     none = "none that were recorded" if unknown else "none"
     rows = [
-        ("Changed parameters", literal(json.dumps(changed)) if changed else none),
+        ("Changed parameters", "<br>".join(changes) or none),
         *((f"Notebooks {listed(stems)}", escaped(text)) for text, stems in makers.items()),
     ]
     if jobs:
@@ -187,7 +192,7 @@ def provenance(folder: Path) -> None:
     write(table(["", "Made with"], rows, "l"))
 
 
-# For released notebooks only.
+# All below is for released notebooks only.
 
 
 def first_screen(claims: pd.DataFrame, folder: Path) -> None:

@@ -25,6 +25,7 @@ NOT_SOLVER_CODE = (
     "replication/plots",
     "replication/sections",
     "replication/catalogue.py",
+    "replication/drift.py",
     "replication/latex.py",
     "replication/parameters.py",
     "replication/provenance.py",

@@ -1,4 +1,4 @@
-"""A hash of a reader's function and of all that it uses, so that no stale solve is reused."""
+"""A reader's functions: sending them to a worker, and a hash of all that can be seen of them."""
 
 import dis
 import hashlib
@@ -8,12 +8,16 @@ import site
 import sys
 import sysconfig
 import uuid
+from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import cloudpickle
+
 from ..places import PACKAGE
 
+CACHED: Any = type(cache(len))  # of what functools.cache and lru_cache give
 _LIBRARIES = [str(PACKAGE), sysconfig.get_path("stdlib"), *site.getsitepackages()]
 
 
@@ -43,6 +47,8 @@ class _Describer(pickle.Pickler):
             cells = [cell.cell_contents for cell in thing.__closure__ or ()]
             parts = [thing.__code__, thing.__defaults__, thing.__kwdefaults__, vars(thing)]
             parts += [used, cells, _file(sys.modules.get(thing.__module__))]
+        elif isinstance(thing, CACHED) and _is_readers(thing.__module__):
+            parts = [thing.__wrapped__]
         elif isinstance(thing, ModuleType):
             own = _is_readers(thing.__name__)
             parts = [_file(thing), _members(thing)] if own else [thing.__name__]
@@ -75,3 +81,19 @@ def code_digest(function: Any) -> str:
     except (pickle.PicklingError, TypeError, AttributeError, ValueError, OSError):
         return uuid.uuid4().hex[:12]
     return hashlib.sha256(stream.getvalue()).hexdigest()[:12]
+
+
+class _Sender(cloudpickle.Pickler):
+    """A cached function is pickled by its name alone, which a worker cannot find in a notebook."""
+
+    def reducer_override(self, thing: Any) -> Any:
+        if isinstance(thing, CACHED) and _is_readers(thing.__module__):
+            return cache, (thing.__wrapped__,)
+        return super().reducer_override(thing)
+
+
+def pickled(thing: Any) -> bytes:
+    """The thing for another process, with any code that a notebook defines."""
+    stream = io.BytesIO()
+    _Sender(stream).dump(thing)
+    return stream.getvalue()

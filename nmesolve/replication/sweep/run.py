@@ -1,6 +1,7 @@
 """Planning a sweep: hand out the solves that are not saved yet, and save each as it returns."""
 
 import hashlib
+import math
 import pickle
 import time
 from collections import Counter, deque
@@ -12,7 +13,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import cloudpickle
 import numpy as np
 
 from ... import inputs
@@ -21,7 +21,7 @@ from ...methods import METHODS, lookup
 from ..generators import Population
 from ..measure import LARGE, Methods, Record, Terms, by_name
 from .machine import fingerprint
-from .own_code import code_digest
+from .own_code import code_digest, pickled
 from .progress import say
 from .store import Store, is_saved
 from .workers import Cluster, Processes, Task, Worker, jobs, solve_pickled
@@ -29,6 +29,7 @@ from .workers import Cluster, Processes, Task, Worker, jobs, solve_pickled
 MOST_DEATHS = 3  # of workers, on one problem
 PROGRESS_SECONDS = 5  # between lines of progress
 POLL_SECONDS = 0.5  # between looks for workers that have come or gone
+SAME_ANSWER = 1e-12  # relative; one code on one kind of machine repeats its digits
 LARGEST_SMALL = 100  # the solves of a sweep with larger orders are kept until `make clean`
 
 
@@ -94,7 +95,7 @@ class Sweep:
         numbers = hashlib.sha256()
         for index, n in enumerate(self.sizes):
             drawn = _numbers(self.population.problem(index, n))
-            if index == 0 and drawn != _numbers(self.population.problem(index, n)):
+            if drawn != _numbers(self.population.problem(index, n)):
                 raise ValueError(
                     "your problem differs each time that it is drawn, so the methods would not get "
                     "the same one: take its random numbers from `rng`, or from a seed"
@@ -102,18 +103,38 @@ class Sweep:
             numbers.update(drawn)
         return numbers.hexdigest()[:12]
 
+    @property
+    def own_methods(self) -> dict[str, Any]:
+        """The function of each method that is not the package's, by its name in the results."""
+        functions = {}
+        for name, method in by_name(self.methods).items():
+            if callable(method):
+                functions[name] = method
+            elif method != "auto":
+                steps = METHODS[method].steps  # which a reader may have registered
+                if not str(getattr(steps, "__module__", "")).startswith("nmesolve.methods."):
+                    functions[name] = steps
+        return functions
+
+    def task(self, problem: int, name: str, machine: dict[str, Any]) -> bytes:
+        """One solve, ready to be sent to a worker."""
+        method, n = by_name(self.methods)[name], self.sizes[problem]
+        entry = METHODS.get(method) if isinstance(method, str) else None
+        source = self.own_problem(problem) or self.population
+        task = Task(source, problem, n, method, entry, self.terms, self.threads, machine)
+        try:
+            return pickled(task)
+        except (pickle.PicklingError, TypeError):
+            raise ValueError(
+                f"method {name!r} uses something that cannot be sent to another process, "
+                "such as an open file or a running generator"
+            ) from None
+
     def description(self) -> dict[str, Any]:
         """All that its results depend on, but for the package and the machine."""
         named = by_name(self.methods)
-        digests = {}  # of the methods that are not the package's
-        for name, method in named.items():
-            if method != name:  # a label, or a reader's function
-                digests[name] = code_digest(method)
-            if callable(method) or method == "auto":
-                continue
-            function = METHODS[method].steps
-            if not str(getattr(function, "__module__", "")).startswith("nmesolve.methods."):
-                digests[name] = code_digest(function)
+        relabelled = {name: method for name, method in named.items() if method != name}
+        digests = {name: code_digest(x) for name, x in (relabelled | self.own_methods).items()}
         description = {
             "population": _fields(self.population, Population),
             "sizes": self.sizes,
@@ -163,20 +184,9 @@ class _Plan:
         return [name for name, record in saved.items() if not (record and fair)]
 
     def _submit(self, worker: str, executor: Any, problem: int, names: list[str]) -> None:
-        sweep, method = self.sweep, self.methods[names[0]]
-        entry = METHODS.get(method) if isinstance(method, str) else None
-        n, machine = sweep.sizes[problem], self.store.header["machine"]
-        source = sweep.own_problem(problem) or sweep.population
-        task = Task(source, problem, n, method, entry, sweep.terms, sweep.threads, machine)
+        task = self.sweep.task(problem, names[0], self.store.header["machine"])
         try:
-            pickled = cloudpickle.dumps(task)
-        except (pickle.PicklingError, TypeError):
-            raise ValueError(
-                f"method {names[0]!r} uses something that cannot be sent to another process, "
-                "such as an open file or a running generator"
-            ) from None
-        try:
-            future = executor.submit(solve_pickled, pickled)
+            future = executor.submit(solve_pickled, task)
         except BrokenExecutor as error:  # it died between two solves
             future = Future()
             future.set_exception(error)
@@ -233,13 +243,30 @@ class _Plan:
             wait([future for *_, future in self.busy.values()], POLL_SECONDS, FIRST_COMPLETED)
 
 
+def _repeats_itself(name: str, sweep: Sweep, store: Store, place: Processes | Cluster) -> bool:
+    """Whether a reader's method gives its cheapest saved success again, if it has saved solves.
+
+    It may read a file, or other things that no hash of its code can see.
+    """
+    saved = [record for (_, method), record in store.records.items() if method == name]
+    if not saved:
+        return True
+    old = min(saved, key=lambda record: (record["status"] != "converged", record["seconds"]))
+    executor = next(iter(place.workers().values())).executor
+    new = executor.submit(solve_pickled, sweep.task(old["problem"], name, place.machine)).result()
+    if (new["status"], new["iterations"]) != (old["status"], old["iterations"]):
+        return False
+    return math.isclose(new["probe"], old["probe"], rel_tol=SAME_ANSWER)
+
+
 def run_sweep(name: str, sweep: Sweep, out: Path, scheduler: str | None = None) -> Store:
     """Finish the sweep, and give its store."""
     largest = max(sweep.sizes)
     folder = out / "sweeps" / ("large" if largest > LARGEST_SMALL else "small")
     description = sweep.description()
     keys = [(i, method) for i in range(len(sweep.sizes)) for method in description["methods"]]
-    if not scheduler and is_saved(folder, name, description, fingerprint(), keys):
+    needs_no_check = not (scheduler or sweep.own_methods)
+    if needs_no_check and is_saved(folder, name, description, fingerprint(), keys):
         return Store(folder, name, description, fingerprint())  # with no worker to wait for
     place = Cluster(scheduler) if scheduler else Processes(jobs(largest, sweep.threads))
     with closing(place):
@@ -249,6 +276,9 @@ def run_sweep(name: str, sweep: Sweep, out: Path, scheduler: str | None = None) 
                 f"{name}: {len(store.others)} other file(s) in {folder} are from other parameters, "
                 "solver code or machines; they are kept and not used"
             )
+        if changed := [x for x in sweep.own_methods if not _repeats_itself(x, sweep, store, place)]:
+            kept = store.set_aside(changed)
+            say(f"{name}: {', '.join(changed)} gave other results than are saved in {kept.name}")
         hosts = {worker.host for worker in place.workers().values()}
         foreign = sum(record["host"] not in hosts for record in store.records.values())
         if foreign:

@@ -9,8 +9,9 @@ import os
 from pathlib import Path
 from typing import Any
 
+from ...files.write import write_text
 from ..measure import Record
-from .machine import digest, host
+from .machine import content, digest, host
 
 FORMAT = 1
 
@@ -92,3 +93,12 @@ class Store:
         """Save one solve to disk, at once."""
         self._append(record)
         self.records[record["problem"], record["method"]] = record
+
+    def set_aside(self, methods: list[str]) -> Path:
+        """Go on without these methods' solves. The file as it was is kept under another name."""
+        kept = self.path.with_name(f"{self.path.name}.{digest(content(self.path))}.old")
+        self.path.replace(kept)
+        self.records = {key: row for key, row in self.records.items() if key[1] not in methods}
+        lines = map(json.dumps, [self.header, *self.records.values()])
+        write_text(self.path, "".join(f"{line}\n" for line in lines))
+        return kept

@@ -7,7 +7,7 @@ import pytest
 
 from nmesolve.replication import tables
 from nmesolve.replication.places import REFERENCE
-from nmesolve.runner.drift import differences, row_differences
+from nmesolve.replication.drift import differences, row_differences
 
 EXAMPLE = {"method": "zhou", "status": "converged"}
 PROBLEM = EXAMPLE | {"problem": 0}

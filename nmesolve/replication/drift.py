@@ -1,18 +1,23 @@
-"""Comparing fresh results with the reference.
+"""Comparing fresh results with the reference, for `make reproduce` and for every page.
 
 Another processor or BLAS rounds differently. Each tolerance allows for what that can do to one
 kind of value, and for no more.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from ..replication import tables
-from ..replication.tables import Row
+from . import tables
+from .sweep.machine import content
+from .tables import Row
 
-NEVER_COMPARED = {"seconds", "peak_mb", "host", "jobs", "threads", "evidence", "judged"}
+OF_THE_MACHINE = {"seconds", "peak_mb", "host", "jobs", "threads"}
+NEVER_COMPARED = OF_THE_MACHINE | {"evidence", "judged", "builtin", "probe"}
+# Copies of released notebooks do not write these.
+ADDED_LATER = {"builtin", "outcome", "inferred_example"}
 ERRORS = {"residual", "error", "distance", "own_error"}
 BLOW_UPS = {"diverged", "breakdown"}
 FAILURES = BLOW_UPS | {"stagnated", "iteration-limit"}
@@ -124,19 +129,63 @@ def row_differences(fresh: Row, stored: Row) -> list[str]:
     return [column for column in stored if not _agrees(column, fresh, stored)]
 
 
-def _table_differences(name: str, fresh: pd.DataFrame, stored: pd.DataFrame) -> Iterator[str]:
-    pairs = list(tables.unequal_rows(stored, fresh))
-    if list(fresh.columns) != list(stored.columns) or not all(old and new for old, new, _ in pairs):
-        yield f"{name}.csv has other rows or columns than the reference"
-        return
-    for old, new, place in pairs:
-        line = place + 2  # the header is line 1
-        where = ", ".join(f"{key} {old[key]}" for key in tables.KEYS if key in old)
-        for column in row_differences(new, old):
-            yield (
-                f"{name}.csv line {line} ({where}): {column} is {new[column]}, "
-                f"but the reference has {old[column]}"
-            )
+class Moved(NamedTuple):
+    """A row whose `columns` differ, with its line in the stored file."""
+
+    stored: Row
+    fresh: Row
+    columns: list[str]
+    line: int
+
+
+class Comparison(NamedTuple):
+    """How a fresh table of so many `rows` differs from the stored one."""
+
+    rows: int
+    moved: list[Moved]
+    new: int
+    left_out: int
+    lost_columns: list[str]
+
+    @property
+    def agrees(self) -> bool:
+        """Whether another BLAS could explain every difference."""
+        return not (self.moved or self.new or self.left_out or self.lost_columns)
+
+
+def _is_newly_cut(fresh: Row, stored: Row) -> bool:
+    return fresh.get("status") == "time-limit" != stored.get("status")
+
+
+def compare(stored: pd.DataFrame, fresh: pd.DataFrame, any_speed: bool = False) -> Comparison:
+    """With `any_speed`, a run may reach a time limit that the stored one did not."""
+    moved, new, left_out = [], 0, 0
+    for old_row, new_row, place in tables.unequal_rows(stored, fresh):
+        if not old_row:
+            new += 1
+        elif not new_row:
+            left_out += 1
+        else:
+            columns = row_differences(new_row, old_row)
+            if _is_newly_cut(new_row, old_row) and not any_speed:
+                columns.append("status")
+            if columns:
+                moved.append(Moved(old_row, new_row, columns, place + 2))  # the header is line 1
+    lost = [column for column in stored if column not in fresh and column not in ADDED_LATER]
+    return Comparison(len(fresh), moved, new, left_out, lost)
+
+
+def differing(
+    results: Path, reference: Path, names: Iterable[str], any_speed: bool = False
+) -> dict[str, Comparison]:
+    """Those of the named tables that both folders hold, and that do not agree."""
+    found = {}
+    for name in names:
+        hashes = {content(folder / f"{name}.csv") for folder in (results, reference)}
+        if None not in hashes and len(hashes) == 2:
+            stored, fresh = tables.load(reference, name), tables.load(results, name)
+            found[name] = compare(stored, fresh, any_speed)
+    return {name: comparison for name, comparison in found.items() if not comparison.agrees}
 
 
 def differences(results: Path, reference: Path) -> Iterator[str]:
@@ -145,8 +194,16 @@ def differences(results: Path, reference: Path) -> Iterator[str]:
     if not names:
         yield f"there is no reference in {reference}"
     for name in names:
-        if (results / f"{name}.csv").exists():
-            fresh, stored = tables.load(results, name), tables.load(reference, name)
-            yield from _table_differences(name, fresh, stored)
-        else:
+        if not (results / f"{name}.csv").exists():
             yield f"{name}.csv was not produced"
+    for name, comparison in differing(results, reference, names, any_speed=True).items():
+        if comparison.new or comparison.left_out or comparison.lost_columns:
+            yield f"{name}.csv has other rows or columns than the reference"
+            continue
+        for old, new, columns, line in comparison.moved:
+            where = ", ".join(f"{key} {old[key]}" for key in tables.KEYS if key in old)
+            for column in columns:
+                yield (
+                    f"{name}.csv line {line} ({where}): {column} is {new[column]}, "
+                    f"but the reference has {old[column]}"
+                )
