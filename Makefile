@@ -4,7 +4,7 @@
 .DELETE_ON_ERROR:
 
 # Other tools set these names too, so a value from the environment is announced.
-SETTINGS := PARAMS OUT SCALE SCHEDULER PYTHON JOBS FROM
+SETTINGS := PARAMS OUT SCALE SCHEDULER PYTHON JOBS FROM NOTEBOOK
 $(foreach name,$(SETTINGS),$(if $(and $(filter environment,$(origin $(name))),$(value $(name))),\
   $(info Note: $(name)=$(value $(name)) comes from the environment. Pass $(name)= to ignore it.)))
 
@@ -16,6 +16,7 @@ override SCHEDULER := $(value SCHEDULER)
 override PYTHON := $(value PYTHON)
 override JOBS := $(value JOBS)
 override FROM := $(value FROM)
+override NOTEBOOK := $(value NOTEBOOK)
 export $(SETTINGS)
 
 ifeq ($(PYTHON),)
@@ -30,20 +31,20 @@ endif
 NOTEBOOKS := 00_report 01_case1_examples 02_case1_profiles 03_case2_examples 04_case2_profiles \
   05_case3_examples 06_case3_profiles 07_existence 08_beyond_the_paper 09_your_matrices \
   10_printed_numbers 11_choices 12_impossible_errors 13_when_they_work 14_appendix
-COPY := A notebook of your own runs in make lab, or with
-COPY_COMMAND := .venv/bin/python -m papermill "notebooks/YOURS.ipynb" "RUN.ipynb"
+OWN := For a notebook of your own: make own NOTEBOOK="notebooks/YOURS.ipynb"
 WHERE := --out="$$OUT"
 HOW := $(WHERE) --scale="$$SCALE" --params="$$PARAMS" --scheduler="$$SCHEDULER" --jobs="$$JOBS"
 BASE := $(READY)base $(if $(SCHEDULER),$(READY)cluster)
 
-.PHONY: help reproduce all pdf redraw reference clean test lint bench lab $(NOTEBOOKS)
+.PHONY: help reproduce all own pdf redraw reference clean test lint bench lab $(NOTEBOOKS)
 
 help:
 	@echo 'make reproduce   rebuild everything, compare with data/reference, sum up the verdicts'
 	@echo 'make all         rebuild what is out of date'
 	@echo 'make NOTEBOOK    one of:'; printf '                   %s\n' $(NOTEBOOKS)
+	@echo 'make own         run your own notebook, NOTEBOOK=FILE.ipynb, into own/FILE/'
 	@echo 'make redraw      the figures of the run in FROM, or of ours at the paper'"'"'s sizes'
-	@echo 'make pdf         print the report to docs/report.pdf; it needs Chromium or Chrome'
+	@echo 'make pdf         print the report to docs/report.pdf; it needs Chromium, Chrome or Edge'
 	@echo 'make lab         open the notebooks in JupyterLab'
 	@echo 'make test        run the tests (also: lint, bench)'
 	@echo 'make reference   rewrite the committed results'
@@ -51,12 +52,9 @@ help:
 	@echo
 	@echo 'PARAMS="tol=1e-8 sizes=[5,20]"  SCALE=paper  OUT=DIR  JOBS=N  FROM=DIR'
 	@echo 'SCHEDULER=ADDRESS  PYTHON=PATH'
-	@echo
-	@echo '$(COPY)'; echo '  $(COPY_COMMAND)'
 
 .DEFAULT:
-	@echo 'There is no such target: make help lists them. $(COPY)' >&2
-	@echo '  $(COPY_COMMAND)' >&2; exit 1
+	@echo 'There is no such target: make help lists them. $(OWN)' >&2; exit 1
 
 reproduce reference pdf: $(BASE)
 	@$(RUN) -m nmesolve $@ $(HOW)
@@ -66,6 +64,10 @@ all: $(BASE)
 
 $(NOTEBOOKS): $(BASE)
 	@$(RUN) -m nmesolve build $@ $(HOW)
+
+own: $(BASE)
+	@case "$$NOTEBOOK" in *.ipynb) ;; *) echo '$(OWN)' >&2; exit 2;; esac
+	@$(RUN) -m nmesolve build $(HOW) -- "$$NOTEBOOK"
 
 redraw: $(READY)base
 	@$(RUN) -m nmesolve $@ $(WHERE) --from="$$FROM"

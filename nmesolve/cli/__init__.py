@@ -16,9 +16,9 @@ from .solve import BAD_INPUT, solve_files
 FAILED, INTERRUPTED = 1, 130
 BUILDS = {
     "reproduce": "rebuild the whole replication and compare it with the reference",
-    "build": "rebuild the notebooks that are out of date, or only those named",
+    "build": "rebuild the notebooks that are out of date, or those named, or one of your own",
     "redraw": "draw the figures of a stored run, by default ours at the paper's sizes",
-    "pdf": "print the report to docs/report.pdf, with Chromium or Chrome",
+    "pdf": "print the report to docs/report.pdf, with Chromium, Chrome or Edge",
     "reference": "rewrite the committed results (in a checkout)",
     "clean": "delete what was built, saved solves included",
 }
@@ -71,7 +71,7 @@ def _parser() -> argparse.ArgumentParser:
         if name == "redraw":
             add("--from", dest="stored", metavar="DIR", help="an output root, or its results")
         if name in ("build", "reference"):
-            add("notebooks", nargs="*", metavar="NOTEBOOK", help="a notebook's stem")
+            add("notebooks", nargs="*", metavar="NOTEBOOK", help="a stem of ours, or YOURS.ipynb")
     return parser
 
 

@@ -1,1 +1,1 @@
-"""Running the notebooks: what is out of date, their pages, and drift from the reference."""
+"""Running the notebooks: what is out of date, their pages, and the reference."""

@@ -6,6 +6,7 @@ has succeeded, its old page says that it is out of date.
 """
 
 import json
+import re
 import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -30,9 +31,7 @@ from .stage import STATE, Stage
 Settings = dict[str, dict[str, Any]]  # for each notebook, the parameters that differ from its own
 
 FILE_PARAMETERS = ("A_files", "Q_file", "own_examples")
-HOW_TO_RUN_A_COPY = (
-    "A notebook of your own runs in JupyterLab, or with: python -m papermill YOURS.ipynb RUN.ipynb"
-)
+HOW_TO_RUN_A_COPY = "For a notebook of your own, give its file, as in: nmesolve build mine.ipynb"
 
 
 def settings(stems: Sequence[str], scale: str, text: str) -> Settings:
@@ -71,6 +70,35 @@ def _files(value: Any) -> list[Path]:
     return []
 
 
+def _cells(stem: str) -> list[Any]:
+    return json.loads(source(stem).read_text(encoding="utf-8"))["cells"]
+
+
+def _vocabulary(stem: str) -> str:
+    """A hash of the names in a notebook's code. New numbers and comments leave it as it is."""
+    lines = (
+        line
+        for cell in _cells(stem)
+        if cell["cell_type"] == "code"
+        for line in "".join(cell["source"]).splitlines()
+    )
+    code = " ".join(line.partition("  # ")[0] for line in lines if not line.startswith("#"))
+    return digest(sorted(set(re.findall(r"\b[^\W\d]\w*", code))))
+
+
+def _has_readers_code(stem: str) -> bool:
+    """Such code may read what we cannot see, so its notebook is never taken to be up to date."""
+    ours = provenance.load(places.REFERENCE).get(stem, {}).get("vocabulary")
+    return ours not in (None, _vocabulary(stem))
+
+
+def _quoted_by_the_report() -> list[Any]:
+    """The theorems of the other notebooks, and the errata."""
+    cells = (cell for stem in NOTEBOOKS[REPORT].needs for cell in _cells(stem))
+    theorems = [cell["source"] for cell in cells if "theorem" in cell["metadata"].get("tags", [])]
+    return [theorems, content(HOME / "docs" / "errata.md")]
+
+
 class Builder:
     """Builds notebooks, and their pages, under the output root `out`."""
 
@@ -84,15 +112,14 @@ class Builder:
         return self.out / STATE / f"{stem}.json"
 
     def _key(self, stem: str, changed: dict[str, Any]) -> str:
-        cells = json.loads(source(stem).read_text(encoding="utf-8"))["cells"]
         values = parameters.defaults(source(stem)) | changed
-        reads = sorted(source(stem).parent.glob("*.py"))  # a reader's own, which it may import
-        for name in FILE_PARAMETERS:
-            reads += _files(values.get(name))
+        reads = _files([values.get(name) for name in FILE_PARAMETERS])
         if needs := NOTEBOOKS[stem].needs:
             reads += sorted(HOME.glob("data/reference/**/profile_*"))
             reads += [self.results / name for need in needs for name in NOTEBOOKS[need].files]
-        code = ["".join(cell["source"]) for cell in cells]
+        code: list[Any] = ["".join(cell["source"]) for cell in _cells(stem)]
+        if stem == REPORT:
+            code += _quoted_by_the_report()
         return digest([self.shared, code, json.loads(json.dumps(changed)), _contents(reads)])
 
     def is_current(self, stem: str, changed: dict[str, Any] | None = None) -> bool:
@@ -121,7 +148,7 @@ class Builder:
 
         stem, results = stage.stem, places.results(stage.folder)
         others = provenance.load(self.results)
-        others.pop(stem, None)
+        before = others.pop(stem, {})
         provenance.write(results, others)
         begin = time.perf_counter()
         text = execute(source(stem), changed, {places.STAGE_VARIABLE: str(stage.folder)})
@@ -131,7 +158,8 @@ class Builder:
         entry = provenance.load(results).get(stem)
         if entry is None:  # it wrote no result
             entry = provenance.entry(stem, parameters.defaults(source(stem)) | changed)
-        return entry | {"seconds": seconds}
+        entry |= {"seconds": seconds, "vocabulary": _vocabulary(stem)}
+        return provenance.after(before, entry)
 
     def _run(self, stem: str, changed: dict[str, Any]) -> None:
         from .pages import mark_outdated
@@ -189,7 +217,9 @@ class Builder:
         has_built = False
         try:
             for stem in NOTEBOOKS:
-                if stem in chosen and not self.is_current(stem, chosen[stem]):
+                if stem not in chosen:
+                    continue
+                if not self.is_current(stem, chosen[stem]) or _has_readers_code(stem):
                     has_built = True
                     self._run(stem, chosen[stem])
         finally:

@@ -5,12 +5,13 @@ import sys
 from pathlib import Path
 
 from ..replication import places, provenance
-from ..replication.catalogue import DOCUMENTS, NOTEBOOKS, rendered
+from ..replication.catalogue import CHANGED_REPORT, DOCUMENTS, NOTEBOOKS, PRINTED_REPORT, rendered
 from .build import Builder
 
 # A sweep's name, and the hash of what its results depend on.
 SAVED_SOLVES = re.compile(
     r"case[123](_small|_race|_corrected|_seed\d+)?(_as_printed)?-[0-9a-f]{12}\.jsonl"
+    r"(\.[0-9a-f]{12}\.old)?"
 )
 REDRAWN = ("paper_scale", "redrawn")  # the folders of figures that `redraw` writes
 
@@ -37,6 +38,7 @@ def clean(builder: Builder) -> None:
         return
     paths = [*large, *saved_solves(out, "small"), places.results(out) / provenance.FILE]
     paths += [rendered(out, f"{name}.html") for name in ("index", *DOCUMENTS)]
+    paths += [rendered(out, PRINTED_REPORT), rendered(out, CHANGED_REPORT)]
     for stem, notebook in NOTEBOOKS.items():
         paths += rendered(out, "pictures").glob(f"{stem}-[0-9]*")
         builder.discard(stem)

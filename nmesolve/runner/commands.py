@@ -3,12 +3,14 @@
 Each imports what it needs when it is called, so that a build with nothing to do is quick.
 """
 
+import errno
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import FileLock, SoftFileLock, Timeout
 
 from .. import inputs
 from ..replication import places
@@ -17,17 +19,30 @@ from .build import Builder, settings
 from .clean import clean
 from .stage import STATE
 
+NO_LOCKS = (errno.ENOLCK, errno.EOPNOTSUPP, errno.ENOSYS)  # as on some clusters' home directories
 
-@contextmanager
-def _alone(out: Path) -> Iterator[None]:
-    """Runs that share an output root take turns, or they would spoil each other's timings."""
-    (out / STATE).mkdir(parents=True, exist_ok=True)
-    lock = FileLock(out / STATE / "lock")
+
+def _acquire(lock: Any, out: Path) -> None:
     try:
         lock.acquire(timeout=0)
     except Timeout:
         print(f"Waiting for another run in {out}")
         lock.acquire()
+
+
+@contextmanager
+def _alone(out: Path) -> Iterator[None]:
+    """Runs that share an output root take turns, or they would spoil each other's files."""
+    (out / STATE).mkdir(parents=True, exist_ok=True)
+    lock: Any = FileLock(out / STATE / "lock")
+    try:
+        _acquire(lock, out)
+    except (OSError, NotImplementedError) as error:
+        if isinstance(error, OSError) and error.errno not in NO_LOCKS:
+            raise
+        lock = SoftFileLock(out / STATE / "running")  # a file that stands while a run lasts
+        print(f"This file system has no locks. If a run is killed, delete {lock.lock_file}")
+        _acquire(lock, out)
     try:
         yield
     finally:
@@ -55,6 +70,19 @@ def _redraw(out: Path, stored: str | None) -> None:
         redraw(places.PAPER_SCALE, out / "figures" / "paper_scale")
 
 
+def _own(notebooks: Sequence[str], out: str | None, scale: str, params: str) -> None:
+    from .own import build_own, own_settings
+
+    if len(notebooks) > 1 or scale != "default":
+        raise ValueError("a notebook of your own runs alone, and takes its sizes from --params")
+    notebook = Path(notebooks[0]).expanduser().resolve()
+    values = own_settings(notebook, params)
+    root = Path(out).expanduser().resolve() if out else places.own_root(notebook.stem)
+    os.environ[places.OUT_VARIABLE] = str(root)
+    with _alone(root):
+        build_own(notebook, values, root)
+
+
 def run_command(
     command: str,
     out: str | None,
@@ -66,9 +94,14 @@ def run_command(
     stored: str | None = None,
 ) -> None:
     """Run any command but `solve`, with the command line's flags."""
+    os.environ.pop("MPLBACKEND", None)  # matplotlib does not even load with a stale one
+    os.environ.pop(places.OWN_VARIABLE, None)  # a reader's notebook may have started this command
+    if command == "build" and any(name.endswith(".ipynb") for name in notebooks):
+        _hand_to_notebooks(jobs, scheduler)
+        _own(notebooks, out, scale, params)
+        return
     root = (Path(out).expanduser() if out else places.root()).resolve()
     os.environ[places.OUT_VARIABLE] = str(root)
-    os.environ.pop("MPLBACKEND", None)  # matplotlib does not even load with a stale one
     if command == "pdf":
         notebooks = [REPORT]
     if command == "redraw":

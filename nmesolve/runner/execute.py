@@ -12,7 +12,7 @@ import papermill
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 
-from ..replication.places import HOME, INSTALLED, PACKAGE
+from ..replication.places import INSTALLED, PACKAGE
 from ..replication.sweep.progress import relayed
 
 LONGEST_SOCKET = 80  # characters in its folder; the system allows about 104 for the whole path
@@ -26,20 +26,30 @@ def _tidy(notebook: Any) -> None:
     """Drop timestamps, random ids and the like, so that equal runs give equal files."""
     notebook.metadata = {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
-        "language_info": {"name": "python"},
+        "language_info": {
+            "file_extension": ".py",
+            "mimetype": "text/x-python",
+            "name": "python",
+            "nbconvert_exporter": "python",
+            "pygments_lexer": "ipython3",
+        },
     }
     for index, cell in enumerate(notebook.cells):
         cell.id = f"cell-{index}"
         tags = cell.metadata.get("tags")
         cell.metadata = {"tags": tags} if tags else {}
+        if tags and "folded" in tags and "parameters" not in tags:
+            cell.metadata["jupyter"] = {"source_hidden": True}  # JupyterLab folds it too
 
 
-def _environment() -> dict[str, str]:
+def _environment(folder: Path) -> dict[str, str]:
     """The kernel imports this nmesolve, and draws into the notebook, whatever else is around."""
     environment = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    paths = [os.environ.get("PYTHONPATH"), str(folder)]  # the notebook's, as in JupyterLab
     if INSTALLED:
-        return environment | {"PYTHONSAFEPATH": "1"}
-    paths = [str(PACKAGE.parent), os.environ.get("PYTHONPATH"), str(HOME / "notebooks")]
+        environment["PYTHONSAFEPATH"] = "1"
+    else:
+        paths.insert(0, str(PACKAGE.parent))
     return environment | {"PYTHONPATH": os.pathsep.join(filter(None, paths))}
 
 
@@ -101,7 +111,7 @@ def execute(source: Path, parameters: dict[str, Any], variables: dict[str, str])
         tempfile.TemporaryFile() as stderr,
         relayed() as channel,
     ):
-        environment = _environment() | variables | channel
+        environment = _environment(source.parent) | variables | channel
         begun: list[str] = []  # the code of each cell
         try:
             notebook = papermill.execute_notebook(
@@ -109,6 +119,7 @@ def execute(source: Path, parameters: dict[str, Any], variables: dict[str, str])
                 None,
                 parameters,
                 kernel_name="python3",
+                language="python",
                 progress_bar=False,
                 on_cell_execute=lambda cell, **_: begun.append(cell.source),
                 kernel_manager_class=_kernel_manager(folder, environment, stderr),

@@ -1,22 +1,23 @@
-"""Markdown and a notebook's cells as HTML that needs no network: equations become MathML."""
+"""Markdown and a notebook's cells as HTML that needs no network."""
 
+import glob
 import re
 from base64 import b64decode, b64encode
 from collections.abc import Sequence
 from html import escape, unescape
-from itertools import groupby
+from itertools import cycle, groupby, product
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
-from xml.etree import ElementTree
+from urllib.parse import quote, unquote
 
-from latex2mathml.converter import convert
 from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
-from ..replication.catalogue import NOTEBOOKS, outputs, rendered
+from ..replication.catalogue import rendered
+from ..replication.places import results
+from .formulas import mathml
 
 PARAMETER_TITLES = {
     "parameters": "Parameters",
@@ -30,6 +31,7 @@ LINK = re.compile(
     """,
     re.VERBOSE,
 )
+LABEL = r"(?:Theorem A|Figure R|Table R)\d+|\[\d+\]"
 LEXER, FORMATTER = PythonLexer(), HtmlFormatter()
 PICTURES = {"image/svg+xml": "svg", "image/png": "png", "image/jpeg": "jpg", "image/gif": "gif"}
 FILE_TAG = "file:"  # a cell tagged "file:table3" gets links to table3.csv and table3.tex
@@ -46,18 +48,6 @@ def _link(match: re.Match[str]) -> str:
     return f'href="{page}{fragment}"'
 
 
-def _mathml(tex: str, display: str) -> str:
-    """The converter's MathML, with ⪯, ⪰ and ± spaced as operators and / set close."""
-    tex = re.sub(r"\\([lg])t\b", lambda match: "<" if match[1] == "l" else ">", tex)
-    try:
-        markup = convert(tex, display=display)
-        ElementTree.fromstring(markup)
-    except Exception:  # the converter fails in many ways on a slip in the TeX
-        return f'<code class="tex">{escape(tex)}</code>'
-    markup = re.sub(r"<mi>(&#x0(?:2AAF|2AB0|00B1);)</mi>", r"<mo>\1</mo>", markup)
-    return markup.replace("<mo>&#x0002F;</mo>", "<mtext>/</mtext>")
-
-
 class _Renderer(IPythonRenderer):
     def heading(self, text: str, level: int, **attributes: Any) -> str:
         return f'<h{level} id="{_anchor(re.sub("<.*?>", "", text))}">{text}</h{level}>\n'
@@ -66,13 +56,13 @@ class _Renderer(IPythonRenderer):
         # The style sheet draws a matrix's brackets, as stretching them would need a maths font.
         body = body.replace(r"\left(\begin{array}", r"\begin{array}")
         body = body.replace(r"\end{array}\right)", r"\end{array}")
-        return f'<span class="equation">{_mathml(body, "block")}</span>'
+        return f'<span class="equation">{mathml(body, is_displayed=True)}</span>'
 
     def latex_environment(self, name: str, body: str) -> str:
         return self.block_math(rf"\begin{{{name}}}{body}\end{{{name}}}")
 
     def inline_math(self, body: str) -> str:
-        return _mathml(body, "inline")
+        return mathml(body, is_displayed=False)
 
 
 def _boxed(html: str) -> str:
@@ -80,11 +70,32 @@ def _boxed(html: str) -> str:
     return html.replace("<table", '<div class="wide"><table').replace("</table>", "</table></div>")
 
 
+def _with_column_heads(cards: re.Match[str]) -> str:
+    """Each cell of a table names its column, for the narrow screen on which a row is a card."""
+    heads = cycle(re.findall(r"<th\b[^>]*>(.*?)</th>", cards[0]) or [""])
+    return re.sub(r"<td\b", lambda _: f'<td data-head="{escape(next(heads))}"', cards[0])
+
+
+def with_links_to_labels(html: str) -> str:
+    """A page's bold "Theorem A1", "Figure R1" or "[1]" is an anchor, and each mention its link."""
+    labels = set(re.findall(f"<strong>({LABEL})", html))
+    html = re.sub(f"<strong>({LABEL})", lambda m: f'<strong id="{_anchor(m[1])}">{m[1]}', html)
+
+    def link(match: re.Match[str]) -> str:
+        if match[0] not in labels:
+            return match[0]
+        return f'<a href="#{_anchor(match[0])}">{match[0]}</a>'
+
+    left_alone = r"<(a|pre|code|math|strong)\b.*?</\1>|<[^>]*>"
+    return re.sub(f"{left_alone}|{LABEL}", link, html, flags=re.DOTALL)
+
+
 def markdown(text: str) -> str:
     """The text as HTML, whose links to notebooks and documents lead to their pages."""
     html = _boxed(MarkdownWithMath(renderer=_Renderer(escape=False)).render(text))
     formula_and_stop = r"<math (?:(?!</math>).)*</math>[.,:;]"  # no line may break between them
     html = re.sub(formula_and_stop, r'<span class="whole">\g<0></span>', html)
+    html = re.sub(r'(?s)<div class="claims">.*?</table>', _with_column_heads, html)
     return LINK.sub(_link, html)
 
 
@@ -124,7 +135,7 @@ class Body:
         rendered(self.out, name).write_bytes(content)
         alt = escape(shown.get("alt") or f"A picture under the heading: {self.heading}")
         source = f"data:{kind};base64,{b64encode(content).decode()}"
-        return f'<a href="{name}"><img src="{source}" alt="{alt}"></a>'
+        return f'<a href="{quote(name)}"><img src="{source}" alt="{alt}"></a>'
 
     def _outputs(self, shown: Sequence[Any]) -> str:
         """Pictures that follow one another stand side by side, where there is room."""
@@ -137,16 +148,14 @@ class Body:
         return "".join(parts)
 
     def _downloads(self, tags: Sequence[str]) -> str:
-        stems = [tag.removeprefix(FILE_TAG) for tag in tags if tag.startswith(FILE_TAG)]
-        if not stems:
-            return ""
+        names = [tag.removeprefix(FILE_TAG) for tag in tags if tag.startswith(FILE_TAG)]
         links = []
-        for path in (path for stem in NOTEBOOKS for path in outputs(self.out, stem)):
-            relative = path.relative_to(self.out).as_posix()
-            name = re.sub(r"^(data/results|figures)/|\.\w+$", "", relative)
-            if name in stems and path.exists():
-                links.append(f'<a href="../../{relative}">{path.name}</a>')
-        return f'<p class="files">Files: {", ".join(links)}</p>' if links else ""
+        for name, folder in product(names, [results(self.out), self.out / "figures"]):
+            for path in sorted(folder.glob(f"{glob.escape(name)}.*")):
+                address = quote(path.relative_to(self.out).as_posix())
+                shown = escape(path.relative_to(folder).as_posix())
+                links.append(f'<a href="../../{address}">{shown}</a>')
+        return f'<p class="files">Files of this run: {", ".join(links)}</p>' if links else ""
 
     def _cell(self, cell: Any) -> str:
         if cell.cell_type != "code":
@@ -161,4 +170,4 @@ class Body:
 
     def of(self, cells: Sequence[Any]) -> str:
         """The cells, with their code open unless it is tagged "folded"."""
-        return "\n".join(map(self._cell, cells))
+        return with_links_to_labels("\n".join(map(self._cell, cells)))

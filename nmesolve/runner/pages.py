@@ -1,6 +1,7 @@
 """The site: a page for each executed notebook and document, their menu, and the index."""
 
 import re
+import shutil
 from collections.abc import Collection, Sequence
 from html import escape
 from pathlib import Path
@@ -9,11 +10,11 @@ import nbformat
 from pygments.formatters import HtmlFormatter
 
 from ..files.write import write_text
-from ..replication.catalogue import DOCUMENTS, MENU, NOTEBOOKS, REPORT, rendered
+from ..replication.catalogue import DOCUMENTS, MENU, NOTEBOOKS, PRINTED_REPORT, REPORT, rendered
 from ..replication.places import HOME
 from .markup import Body, markdown
 
-MANUAL = ("algorithms", "api", "benchmarks", "files", "parameters", "reproducing", "tutorial")
+MANUAL = ("algorithms", "api", "benchmarks", "files", "reproducing")
 SHORT_TITLES = {"index": "Index"} | {
     k: title for group in MENU.values() for k, title in group.items()
 }
@@ -27,7 +28,8 @@ INTRODUCTION = r"""# nmesolve
 A Python replication of Bagherpour and Mahdavi-Amiri, *Computing Symmetric Positive Definite
 Solutions of Three Types of Nonlinear Matrix Equations*. The paper proposes an iteration for each of
 $X + A^T X^{-1} A = Q$, $X - A^T X^{-2} A = Q$ and
-$X^s + A_1^T X^{-t_1} A_1 + A_2^T X^{-t_2} A_2 = Q$. Begin with [the article](00_report.ipynb).
+$X^s + A_1^T X^{-t_1} A_1 + A_2^T X^{-t_2} A_2 = Q$. Begin with [the article](00_report.ipynb),
+which is also [a PDF](report.pdf), or with [the tutorial](tutorial.md).
 """
 
 
@@ -63,7 +65,7 @@ def _link(name: str, attributes: str = "") -> str:
 
 
 def _menu(name: str, names: Collection[str]) -> str:
-    parts = [f"<div>{_link('index')}</div>"]
+    parts = [f'<div>{_link("index")} <a href="{PRINTED_REPORT}">PDF of the default run</a></div>']
     for title, group in _groups(names).items():
         links = (_link(other, " aria-current=page" if other == name else "") for other in group)
         parts.append(f"<div><b>{title}</b> {' '.join(links)}</div>")
@@ -89,23 +91,30 @@ def _with_contents(body: str) -> str:
     )
 
 
-def _page(name: str, title: str, body: str, names: Collection[str], is_stale: bool) -> str:
-    """The whole page `name`, among the pages `names`."""
+def _page(title: str, body: str, names: Collection[str], menu: str = "", foot: str = "") -> str:
+    """A whole page, among the pages `names`."""
     style = Path(__file__).with_name("pages.css").read_text(encoding="utf-8")
     style += HtmlFormatter().get_style_defs(".highlight")
     # A notebook that is not built yet, or a page of the manual, is named without a link.
-    absent = "|".join({*NOTEBOOKS, *MANUAL} - {*names})
+    absent = "|".join({*NOTEBOOKS, *DOCUMENTS, *MANUAL} - {*names})
     body = re.sub(rf'<a href="(?:{absent})\.html[^"]*">(.*?)</a>', r"\1", body, flags=re.DOTALL)
     return (
         f'<!DOCTYPE html>\n<html lang="en"><meta charset="utf-8"><title>{escape(title)}</title>'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<style>{style}</style>\n{_menu(name, names)}\n"
-        f"{OUTDATED if is_stale else '<main>'}{body}</main>{_foot(name, names)}</html>\n"
+        f"<style>{style}</style>\n{menu}\n<main>{body}</main>{foot}</html>\n"
     )
 
 
 def _title(text: str) -> str:
     return text.partition("\n")[0].lstrip("# ")
+
+
+def write_single_page(out: Path, stem: str) -> Path:
+    """Write the page of a reader's notebook, which has no menu."""
+    cells = nbformat.read(rendered(out, f"{stem}.ipynb"), 4).cells
+    path = rendered(out, f"{stem}.html")
+    write_text(path, _page(stem, _with_contents(Body(out, stem).of(cells)), names=()))
+    return path
 
 
 def write_pages(out: Path, stems: Sequence[str], stale: Collection[str] = ()) -> None:
@@ -122,5 +131,8 @@ def write_pages(out: Path, stems: Sequence[str], stale: Collection[str] = ()) ->
         titles[name], bodies[name] = _title(text), markdown(text)
     bodies = {name: _with_contents(body) for name, body in bodies.items()}
     for name, body in (bodies | {"index": _index(abstract, titles, stale)}).items():
-        page = _page(name, titles.get(name, "nmesolve"), body, titles, name in stale)
+        menu, foot = _menu(name, titles), _foot(name, titles)
+        page = _page(titles.get(name, "nmesolve"), body, titles, menu, foot)
         write_text(rendered(out, f"{name}.html"), page)
+    mark_outdated(out, stale)
+    shutil.copyfile(HOME / "docs" / PRINTED_REPORT, rendered(out, PRINTED_REPORT))

@@ -68,6 +68,7 @@ def renew(builder: Builder, scale: str, params: str, only: Sequence[str]) -> Non
     entries = {stem: entry for stem, entry in provenance.load(folder).items() if stem in held}
     for stem in stems:
         entries[stem] = provenance.load(builder.results)[stem]
+        entries[stem].pop("earlier", None)
         _copy(NOTEBOOKS[stem].files, builder.results, folder)
         if not is_large:
             _copy(NOTEBOOKS[stem].optional_figures, builder.out / "figures", figures)

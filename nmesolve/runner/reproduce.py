@@ -6,9 +6,9 @@ from pathlib import Path
 from ..replication import places, provenance, tables
 from ..replication.catalogue import NOTEBOOKS, rendered
 from ..replication.claims.summary import briefly
+from ..replication.drift import differences
 from .build import Builder, settings
 from .clean import saved_solves
-from .drift import differences
 
 MOST_LINES = 20  # of drifted values that are shown
 
