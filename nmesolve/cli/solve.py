@@ -14,6 +14,7 @@ from scipy.linalg import LinAlgWarning
 
 from ..equation import Equation
 from ..files.problem import Problem, read_problem
+from ..files.read import not_run_in
 from ..files.write import check_destination, write_matrix
 from ..linalg import Matrix
 from ..solution import Solution, estimate_in_time
@@ -79,6 +80,7 @@ def _describe(report: _Report, problem: Problem, eq: Equation) -> None:
     report.fields |= {"equation": str(eq), "n": eq.n}
     report.fields |= {"inputs": problem.sources, "unused": problem.unused}
     report.fields["languages"] = problem.languages
+    report.fields["not_run"] = problem.not_run
     kind = "complex" if eq.Q.dtype.kind == "c" else "real"
     report.show("Equation", f"{eq}   ({eq.n} x {eq.n}, {kind})")
     for role, source in problem.sources.items():
@@ -91,6 +93,8 @@ def _describe(report: _Report, problem: Problem, eq: Equation) -> None:
         report.warn(warning)
     if problem.unused:
         report.show("Not used", ", ".join(problem.unused))
+    for path, lines in problem.not_run.items():
+        report.show("Not run:", not_run_in(path, lines))
 
 
 def _no_solution(report: _Report, error: NoSolutionError) -> None:

@@ -15,9 +15,20 @@ _COMMENT = re.compile(
 )
 _NESTING = {"%{": "%}", "#{": "#}"}  # these stand alone on their lines
 _BLOCKS = {"/*": "*/", "(*": "*)", "#=": "=#", '"""': '"""', "'" * 3: "'" * 3}
+_NESTING_IN_LINES = {"=#": "#=", "*)": "(*"}
 _STRING = re.compile(r"""(?<=[(,=\s])(?:'[^']*+'|"[^"]*+")""")
 _R_OPERATOR = re.compile(r"%[^%\s]{0,4}%")
 _TO_THE_END = re.compile(r"[%#].*|\(\*(?:.*?\*\)|.*)")
+
+
+def end_of_comment(text: str, start: int, opener: str, closer: str) -> int:
+    """Where a comment of Julia or Mathematica ends, which may have others inside it."""
+    depth = 0
+    for mark in re.compile(f"{re.escape(opener)}|{re.escape(closer)}").finditer(text, start):
+        depth += 1 if mark[0] == opener else -1
+        if depth == 0:
+            return mark.end()
+    return len(text)
 
 
 def _outside_blocks(lines: Lines) -> Iterator[tuple[int, str]]:
@@ -27,6 +38,8 @@ def _outside_blocks(lines: Lines) -> Iterator[tuple[int, str]]:
         if bare in _NESTING:
             ends.append(_NESTING[bare])
         elif ends:
+            if opener := _NESTING_IN_LINES.get(ends[-1]):
+                ends += [ends[-1]] * (bare.count(opener) - bare[:-1].count(ends[-1]))
             is_nesting = ends[-1] in _NESTING.values()
             if bare == ends[-1] or (not is_nesting and bare.endswith(ends[-1])):
                 ends.pop()

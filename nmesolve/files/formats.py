@@ -7,6 +7,7 @@ import re
 import zipfile
 from collections import deque
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
@@ -24,6 +25,7 @@ from .limits import (
     check_bytes,
     check_shape,
 )
+from .lookalikes import NO_DATA, WEB_PAGE
 from .market import matrix_market
 from .octave import octave
 
@@ -36,10 +38,6 @@ _PACKED: dict[bytes, Callable[[Any], Any]] = {
     **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
-_NOTEBOOK = re.compile(  # Jupyter's, or Mathematica's
-    r'\s*+(?:\{\s*+"(?:cells|metadata|nbformat)"\s*+:'
-    r"|\(\* Content-type: application/\S*mathematica|Notebook\[\{)"
-)
 _UNSUPPORTED = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file: save it as a plain .xlsx or as .csv",
     b"Octave-1-": "in Octave's binary format: save it with -v7 or -text",
@@ -72,9 +70,23 @@ def _binary(head: bytes) -> Callable[[Path], Variables] | None:
     return None
 
 
+def _in_a_web_page(lines: Lines) -> Variables:
+    """Only a matrix that stands in it as plain text is read."""
+    with suppress(ValueError):
+        found = text.variables(lines)
+        for read in map(found.get, (UNNAMED, "A")):
+            if callable(read) and 1 < len(M := np.atleast_2d(read())) == M.shape[1]:
+                return found
+    raise ValueError("it is a web page (HTML or XML), not a matrix: download the raw file")
+
+
 def _text(lines: Lines, extension: str = "") -> Variables:
-    if _NOTEBOOK.match("\n".join(text[:BANNER_BYTES] for _, text in lines[:9])):
-        raise ValueError("it is a notebook: save the matrix from it, or put its code in a script")
+    beginning = "\n".join(text[:BANNER_BYTES] for _, text in lines[:9]).lstrip()
+    for sign, what in NO_DATA.items():
+        if re.match(sign, beginning):
+            raise ValueError(f"it is {what}")
+    if WEB_PAGE.match(beginning):
+        return _in_a_web_page(lines)
     if lines and re.match(
         r"\s*%+\s*matrixmarket\s+(matrix|vector)|\s*%%matrixmarket", lines[0][1], re.I
     ):

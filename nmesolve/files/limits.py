@@ -43,6 +43,8 @@ class Variable:
     line: int = 0  # where it was set
     kind: str = ""  # words for what it is, if it is no matrix
     is_incidental: bool = False  # worked out from others, or used to work them out
+    skipped: Sequence[int] = ()  # the file's lines that were not run
+    since: int = 0  # how many of those came before it, and before all that it is made from
 
     def __call__(self) -> Any:
         """Its value."""

@@ -12,6 +12,7 @@ _NOT_THE_IDENTITY = r"""
 _Q = re.compile(
     rf"""
     \bQ(?![^\W_]) (?: (?!\s*+=) | \s*+= {_NOT_THE_IDENTITY} )
+    | \bQ\d++ \s*+= {_NOT_THE_IDENTITY}
     | X [^=]{{0,20}} [-+±\\] [^=]{{0,60}} X [^=]{{0,40}} = (?!=) {_NOT_THE_IDENTITY}  # the equation
     """,
     re.VERBOSE,

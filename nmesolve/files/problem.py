@@ -1,9 +1,10 @@
 """An equation's matrices from the arguments FILE and FILE:NAME: which is a term, and which Q."""
 
 import os
+import re
 import sys
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from .limits import check_total
 from .read import MatrixFile, blaming
 
 STDIN = "-"
+LIKE_Q = re.compile(r"Q\w+|q_?\d+")  # such as Q1 or Q_true
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Problem:
     unused: list[str]
     languages: dict[str, str]  # of the files that are source
     warnings: list[str]
+    not_run: dict[str, list[int]] = field(default_factory=dict)  # by file, lines after A or Q
 
 
 def split_name(argument: str) -> tuple[str, str | None]:
@@ -95,15 +98,25 @@ def _the_Q(candidates: Sequence[tuple[MatrixFile, str]]) -> dict[str, tuple[str,
     return {"Q": (file.label(name), np.vstack(file.load(name)))}
 
 
-def _warnings(files: Iterable[MatrixFile]) -> list[str]:
-    """For files from which no Q was taken. One that is a variable is listed as unused."""
+def _warnings(files: Iterable[MatrixFile], As: Sequence[tuple[MatrixFile, str]]) -> list[str]:
+    """For files from which no Q was taken. A variable called just Q is listed as unused."""
     from .mentions import of_Q
 
-    return [
-        f"{file.path}: line {line} speaks of a Q that is not used, so Q is the identity"
-        for file in files
-        if "Q" not in file.variables and (line := of_Q(file.words))
-    ]
+    signs = []
+    for file in files:
+        likely = (name for name in file.matrices if LIKE_Q.fullmatch(name.rpartition(".")[2]))
+        if name := next((name for name in likely if (file, name) not in As), None):
+            signs.append(f"{file.label(name)} may be meant as Q, but is not used")
+        elif "Q" not in file.variables and (line := of_Q(file.words)):
+            signs.append(f"{file.path}: line {line} speaks of a Q that is not used")
+    return [f"{sign}, so Q is the identity" for sign in signs]
+
+
+def _not_run(used: Iterable[tuple[MatrixFile, str]]) -> dict[str, list[int]]:
+    lines: dict[str, set[int]] = {}
+    for file, name in used:
+        lines.setdefault(str(file.path), set()).update(file.not_run(name))
+    return {path: sorted(its) for path, its in lines.items() if its}
 
 
 def _choose(files: _Files, A_files: Sequence[str]) -> list[tuple[MatrixFile, str, bool]]:
@@ -138,5 +151,6 @@ def read_problem(A_files: Sequence[str], Q_file: str | None = None) -> Problem:
         paths=[Path("/dev/stdin" if path == STDIN else path) for path in files],
         unused=files.all_but({*As, *Qs}),
         languages=files.languages(),
-        warnings=[] if Qs else _warnings(files.values()),
+        warnings=[] if Qs else _warnings(files.values(), As),
+        not_run=_not_run([*As, *Qs]),
     )

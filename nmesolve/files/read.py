@@ -3,10 +3,11 @@
 import os
 import re
 import tempfile
+import warnings
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from itertools import islice
+from itertools import groupby, islice
 from pathlib import Path
 from typing import IO, Any
 
@@ -32,6 +33,16 @@ def blaming(where: str) -> Iterator[None]:
     except Exception as error:
         cause = getattr(error, "strerror", None) or f"it is damaged ({error!r})"
         raise ValueError(f"{where}: {cause}") from error
+
+
+def not_run_in(path: object, lines: Iterable[int]) -> str:
+    """Words such as "A.m, lines 2-5, 9"."""
+    spans, lines = [], sorted(lines)
+    for _, group in groupby(enumerate(lines), lambda pair: pair[1] - pair[0]):
+        first, *more = (line for _, line in group)
+        spans.append(f"{first}-{more[-1]}" if more else str(first))
+    word = "lines" if len(lines) > 1 else "line"
+    return f"{path}, {word} {', '.join(spans)}. What is there may change the matrices"
 
 
 def _checked(value: Any) -> Matrix:
@@ -96,6 +107,11 @@ class MatrixFile:
             check_total([read])
             value = read()
             return list(map(_checked, value if isinstance(value, list) else [value]))
+
+    def not_run(self, name: str) -> set[int]:
+        """The lines of a script that were not understood, from where this variable is made."""
+        read = self.variables[name]
+        return set(read.skipped[read.since :]) if isinstance(read, Variable) else set()
 
     def size(self, name: str) -> int:
         """How many numbers it holds; none if it cannot be read."""
@@ -188,6 +204,11 @@ def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix
     ValueError
         If the file is missing, damaged, ambiguous or too large. The message names the file, the
         cause, and in text the line.
+
+    Warns
+    -----
+    UserWarning
+        If a script goes on, after the matrix is defined, with statements that are not run.
     """
     file = MatrixFile(path)
     chosen, *more = file.find("A") if name is None else [name]
@@ -198,4 +219,6 @@ def read_matrix(path: str | os.PathLike[str], name: str | None = None) -> Matrix
         raise file.refusal("say which to read")
     if others:
         raise ValueError(f"{file.label(chosen)}: it is a list of {1 + len(others)}, not a matrix")
+    if lines := file.not_run(chosen):
+        warnings.warn(f"Not run: {not_run_in(path, lines)}", stacklevel=2)
     return _in_double(M)

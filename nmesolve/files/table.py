@@ -13,6 +13,7 @@ import numpy as np
 from ..linalg import Matrix
 from .cells import Row
 from .limits import MAX_ORDER, Refused, check_shape
+from .lookalikes import refuse_a_list_of_entries, refuse_a_number_in_prose
 from .titles import pass_over
 
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity|n/?a|null|none|true|false|#.*)", re.IGNORECASE)
@@ -177,7 +178,8 @@ def _check_outside(row: Row, M: Matrix, width: int, numbered: bool, is_above: bo
     """
     cells, words = _filled(row), _words(row)
     is_as_wide = len(cells) >= max(2, width)
-    if is_as_wide and _is_a_header(row, M):
+    names_each_column = is_above and words == cells and len(cells) == M.shape[1] > 1
+    if names_each_column or (is_as_wide and _is_a_header(row, M)):
         return
     may_be_entries = (
         M.shape[0] != M.shape[1]
@@ -276,4 +278,6 @@ def matrix(rows: Sequence[Row], semicolons: bool = False, aligned: bool = True) 
     for row in outside:
         _check_outside(row, M, width, numbered, is_above=row.line < body[0].line)
     _check_decimal_mark(rows, has_labels, semicolons)
+    refuse_a_number_in_prose(M, rows[0], outside)
+    refuse_a_list_of_entries(M, outside)
     return M

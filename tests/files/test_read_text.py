@@ -37,10 +37,6 @@ EDITS = [
     "A *= 2",
     "n = 2; A(:, 1) = [];",
     "[A, B] = deal(1, 2);",
-    "load other",
-    "eval(text)",
-    "np.fill_diagonal(A, 0)",
-    "setup",
     "* 0.1",
     "fprintf('a %d'); A(1) = 2",
 ]
@@ -286,7 +282,6 @@ LITERAL = "A = [1 2; 3 4];\n"
         ("times 0.1\nColumns 1 through 2\n1 2\n3 4", "line 1.*arithmetic"),
         *((LITERAL + edit, "line 2.*may change A") for edit in EDITS),
         ("if big\n" + LITERAL + "end", "line 2: it is set in a branch"),
-        ("A = np.array([[1]])\nB = A\nB[0, 0] = 2", "line 3.*may change A"),
         ("A = 0.1\n1 2\n3 4", "say which"),
         ("0,1,0\n1,0,1\n0,1,NaN", "line 3, column 3: 'NaN'"),
         ("?,1,2\n1,0,1\n2,1,0", "line 1, column 1"),

@@ -35,6 +35,7 @@ _SYNTAX = {  # what only one language writes. The first that is found decides
 }
 # These suggest Julia, but a file of Octave may have them too.
 _LIKE_JULIA = re.compile(r"\b(?:println|diagm|Diagonal|adjoint)\(|\s\.[-+=]\s")
+_JULIA_COMMENT = re.compile(r"(?<!\S)#=(?!\S)")  # elsewhere it would end with its line
 _PERCENT_COMMENT = re.compile(r"^(?:[^#%\n]*;)?[ \t]*+%", re.MULTILINE)
 _NEVER = {  # what a language does not write
     Language.JULIA: r"\bconst\s*+=",
@@ -54,6 +55,8 @@ def _fitting(text: str, skeleton: str, extension: str) -> list[Language]:
     """The languages that the text may be in, the likeliest first."""
     flags = re.MULTILINE | re.VERBOSE
     proved = [language for language, sign in _SYNTAX.items() if re.search(sign, skeleton, flags)]
+    if _JULIA_COMMENT.search(text) and "=#" in text:
+        proved.append(Language.JULIA)
     if extension in EXTENSIONS:
         named = EXTENSIONS[extension]
         shares_syntax = proved == [Language.JULIA] and named != Language.MATLAB  # all write A[1]

@@ -168,7 +168,7 @@ class Evaluator:
         module, _, function = self.origin(node.func).rpartition(".")
         if not function and isinstance(node.func, ast.Attribute) and not node.keywords:
             return self._method(node, node.func)
-        if function not in _FUNCTIONS or any(word.arg != "dtype" for word in node.keywords):
+        if function not in FUNCTIONS or any(word.arg != "dtype" for word in node.keywords):
             raise self._unknown(node)
         if function in _NUMPY_ONLY and module != "numpy":  # SymPy's and SciPy's differ
             raise self._unknown(node)
@@ -215,6 +215,6 @@ class Evaluator:
 
 
 _NUMPY_ONLY = {"eye", "identity", "zeros", "ones", "diag", "transpose"}
-_FUNCTIONS = _NUMPY_ONLY | {
+FUNCTIONS = _NUMPY_ONLY | {
     *("array", "asarray", "matrix", "Matrix", "ImmutableMatrix", "Rational", "sqrt")
 }

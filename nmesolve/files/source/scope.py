@@ -38,7 +38,7 @@ class Scope:
         self.variables: dict[str, Variable] = {}
         self.trusted: set[str] = set()  # the names that have a value now
         self.fields: dict[str, set[str]] = defaultdict(set)  # by struct, the names inside it
-        self.sharing: dict[str, set[str]] = defaultdict(set)  # names that may be the same array
+        self.skipped: list[int] = []  # the lines of the statements that were not run
         self.only_final: set[str] = set()  # those whose value came as `Rows`
         self.used: set[str] = set()  # by the statement that is being read
         self.orders: set[int] = set()  # of the square matrices so far
@@ -76,6 +76,8 @@ class Scope:
         else:
             self.only_final.discard(name)
         variable = Variable(value, line=line, is_incidental=not is_literal)
+        since = (self.variables[other].since for other in self.used)
+        variable.skipped, variable.since = self.skipped, min(since, default=len(self.skipped))
         if name in self.used:
             variable.refusal = self.variables[name].refusal
         elif name in self.variables:
@@ -121,19 +123,9 @@ class Scope:
         """Refuse every name that has a value."""
         self.may_change(self.trusted, line, code)
 
-    def share(self, name: str, others: Iterable[str]) -> None:
-        """Note that the name may stand for the same array as these, or for a part of one."""
-        for other in others:
-            self.sharing[name].add(other)
-            self.sharing[other].add(name)
-
-    def may_change_in_place(self, names: Iterable[str], line: int, code: str) -> None:
-        """Refuse these names, and all that may share an array with them."""
-        waiting = list(names)
-        while waiting:
-            name = waiting.pop()
-            self.may_change([name], line, code)
-            waiting += self.sharing.pop(name, ())
+    def skip(self, first: int, last: int) -> None:
+        """Note that the statement on these lines is not run."""
+        self.skipped += range(first, last + 1)
 
     def remark(self, line: int, code: str) -> None:
         """A line that uses no variable. If it reads as arithmetic, it may be meant for them."""

@@ -86,8 +86,6 @@ class _Script:
     def _assign(self, statement: Statement) -> None:
         target, symbol, *right = statement.tokens
         name, line = target.text.replace("$", "."), target.line
-        if self.language == Language.JULIA and not any(t.text in ("+", "-", "*") for t in right):
-            self.scope.share(name, filter(self.scope.holds, statement.names[1:]))
         try:
             if not self.is_certain:
                 raise ValueError("it is set in a branch or loop, which is not run")
@@ -133,8 +131,6 @@ class _Script:
             scope.remark(tokens[0].line, spelt(tokens))
         if tokens[0].text in ("for", "parfor") and len(statement.names) > 1 and len(tokens) > 3:
             scope.declare(statement.names[1], LOCAL)
-            if self.language == Language.JULIA:
-                scope.share(statement.names[1], filter(scope.holds, statement.names[2:]))
 
     def read(self, tokens: list[Token]) -> None:
         """Take in one statement."""
@@ -145,12 +141,13 @@ class _Script:
         if self.main_has_ended and not (self.functions or is_definition):
             self.scope = Scope()  # the file goes on, so that function was only a helper
             self.main_has_ended = self.may_have_returned = False
-        if self.functions:
-            if not {"global", "assignin", "evalin"}.isdisjoint(statement.names):
-                self.scope.may_change_all(first.line, spelt(tokens))
+        ends_the_file = self.blocks == ["main"] and _END.fullmatch(first.text)
+        only_shows = len(tokens) == 1 and first.text in self.scope.trusted
+        if self.functions or is_definition:
+            self.scope.skip(first.line, tokens[-1].line)
         elif first.kind == "name" and len(tokens) > 1 and tokens[1].text in _ASSIGNS:
             self._assign(statement)
-        elif not is_definition:
+        elif not (ends_the_file or only_shows):
             self._other(statement)
         self._follow_blocks(statement)
         self.is_first = False

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from enum import Enum
 from typing import NamedTuple
 
+from ..comments import end_of_comment
+
 
 class Language(Enum):
     """The languages that share one parser. MATLAB stands for Octave, and for any other, too."""
@@ -61,7 +63,7 @@ _PATTERNS = {
         r"\.\.\.|//|",
     ),
     Language.JULIA: _pattern(
-        rf'\#=(?s:.*?)(?:=\#|\Z)|{_HASH}|"""(?s:.*?)(?:"""|\Z)',
+        rf'{_HASH}|"""(?s:.*?)(?:"""|\Z)',
         _NUMBER,
         rf"{_FIELDS}!?",
         r"//|\.[-+](?!=)|",
@@ -70,12 +72,13 @@ _PATTERNS = {
         rf"{_HASH}|^>", _NUMBER, r"[^\W\d][\w.]*+(?:\$[\w.]++)*+", r"<<?-|->>?|%[^%\s]{0,40}%|"
     ),
     Language.MATHEMATICA: _pattern(
-        r"\(\*(?s:.*?)(?:\*\)|\Z)",
+        "(?!)",  # it has no comment that ends with its line
         r"(?:\d++(?:\.\d*+)?|\.\d++)(?:`[\d.]*+)?(?:\*\^[+-]?\d++|[eE][+-]?\d++)?",
         r"[^\W\d_][^\W_]*+",
         r"//=?|<<|",
     ),
 }
+_NESTING = {Language.JULIA: ("#=", "=#"), Language.MATHEMATICA: ("(*", "*)")}  # comments
 _BLOCK_MARK = re.compile(r"^[ \t]*[%#]([{}])[ \t]*$")
 _PERCENTAGE = re.compile(r"%(?=[ \t]*(?:[-\d.;,\]\n]|\Z))")
 # A line that ends in one of these goes on in the next.
@@ -117,6 +120,9 @@ class _Scanner:
     def _match(self, position: int) -> tuple[str, int]:
         """The kind of the token at this position, and its end."""
         text, last = self.text, self.last
+        marks = _NESTING.get(self.language)
+        if marks and text.startswith(marks[0], position):
+            return "ignored", end_of_comment(text, position, *marks)
         in_matrix = self.brackets[-1:] == ["["] and self.language != Language.MATHEMATICA
         if in_matrix and last.text in ("[", ";", "\n") and (row := _ROW.match(text, position)):
             return "numbers", row.end()
