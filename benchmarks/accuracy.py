@@ -5,11 +5,12 @@ from collections import Counter
 
 import numpy as np
 import scipy.linalg as sla
-from families import FAMILIES, LEVELS, distance, problem, trial
+from families import FAMILIES, LEVELS, clustered_roots, distance, problem, trial
 
 OUTCOMES = ("right", "warned", "failed", "silently wrong")
 BANDS = (LEVELS[:5], LEVELS[5:9], LEVELS[9:])
 DRAWS = 6  # for each family and level
+CLUSTERS = 2000
 UNITS = {"double_unit_root": "lag ", "triple_unit_root": "lag ", "mixed_roots": "level "}
 
 
@@ -56,7 +57,9 @@ if __name__ == "__main__":
             print(f"| {title} |", *(f"{ours[word]} |" for word in OUTCOMES), f"{peer} |")
     over = [t.estimate / max(t.error, 1e-17) for t in trials if np.isfinite(t.error)]
     print(f"\nEstimate over true error: least {min(over):.2g}, median {np.median(over):.2g}")
-    wrong = any(t.outcome == "silently wrong" for t in trials)
+    clustered = [trial(*clustered_roots(np.random.default_rng(seed))) for seed in range(CLUSTERS)]
+    print("With clustered roots:", dict(Counter(t.outcome for t in clustered)))
+    wrong = any(t.outcome == "silently wrong" for t in trials + clustered)
     raise SystemExit(
         "A goal was missed" if wrong or min(over) < 0.1 or np.median(over) > 1000 else 0
     )

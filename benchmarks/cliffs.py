@@ -42,6 +42,16 @@ def two_terms():
     return lambda: solve([B, B], Q, sign=-1), plain_steps
 
 
+def inside_the_boundary():
+    n, rng = 300, np.random.default_rng(0)
+    U = [np.linalg.qr(rng.standard_normal((n, n)))[0] for _ in range(2)]
+
+    def at(distance):
+        return lambda: solve([(1 - distance) * each / 8**0.5 for each in U], tol=1e-10)
+
+    return at(1e-6), at(2e-6)
+
+
 def with_a_time_limit():
     A, Q = delay_line(200)
     with suppress(ConvergenceError):
@@ -52,6 +62,7 @@ ROWS = [  # the call, its yardstick, the two functions, and the largest ratio
     ("`solve(S/2).error`, n = 200", "the solve", error_estimate, 25),
     ("`solve(RSR, R(I + SᵀS)R)`, n = 200, condition 1e9", "doubling alone", doubtful_answer, 20),
     ("`solve([B, B], Q, sign=-1)`, n = 100, condition 1e3", "200 fixed-point steps", two_terms, 3),
+    ("Two terms, 1e-6 inside the boundary, n = 300", "2e-6 inside", inside_the_boundary, 3),
 ]
 
 if __name__ == "__main__":

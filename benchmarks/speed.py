@@ -17,7 +17,10 @@ from nmesolve.equation import Equation
 from nmesolve.linalg import hermitian, mul
 from nmesolve.replication.generators import Population
 
-TURNS = 4
+TURNS = 12
+TURN_SECONDS = 0.15  # a quick solver is run again and again for this long
+MOST_SECONDS, LEAST_TURNS = 20, 3  # a slow one stops when it has had both
+SAME_SPEED = 0.8  # on a shared machine, the best times of the same work differ by up to a fifth
 CASE3 = {
     "Case 3, s = 5, t = (0.2, 0.5)": Population(3),
     "Case 3, s = 2, t = (0.5, 0.5)": Population(3, s=2, t=(0.5, 0.5)),
@@ -83,11 +86,11 @@ def best_times(*works):
     results, times = {}, {work: [] for work in works}
     for turn in range(1, TURNS + 1):
         for work, own in times.items():
-            if sum(own) > 10:
+            if sum(own) > MOST_SECONDS and turn > LEAST_TURNS:
                 continue
-            time.sleep(0.3)  # lets the other BLAS library's threads go idle
+            time.sleep(0.2)  # lets the other BLAS library's threads go idle
             runs = len(own)
-            while len(own) == runs or sum(own) < 0.3 * turn:
+            while len(own) == runs or sum(own) < TURN_SECONDS * turn:
                 start = time.perf_counter()
                 results[work] = work()
                 own.append(time.perf_counter() - start)
@@ -178,7 +181,7 @@ def threads(sizes=(10, 100, 300, 600)):
             (_, default), (_, one) = best_times(partial(on, most, eq), partial(on, 1, eq))
             ratios.append(one / default)
         print(f"| Case {case} |", *(f"{ratio:.2f} |" for ratio in ratios[-len(sizes) :]))
-    return min(ratios) >= 0.95  # two runs of the same work differ by about 5%
+    return min(ratios) >= SAME_SPEED
 
 
 if __name__ == "__main__":

@@ -193,3 +193,18 @@ def trial(arguments, exact):
     if caught:
         outcome = "warned"
     return Trial(outcome, error, result.error)
+
+
+def clustered_roots(rng):
+    """Three to six roots meet at 1, −1 or ±i, coupled weakly or strongly, beside a few others.
+
+    Every entry is a short binary fraction, so A, Q and X are exact in double precision.
+    """
+    meeting, others = int(rng.integers(3, 7)), rng.choice([0.5, -0.75, 0.875, 0], rng.integers(3))
+    n = meeting + len(others)
+    roots = np.r_[np.full(meeting, [1, -1, 1, -1, 1j][rng.integers(5)]), others]
+    K = np.diag(roots) + np.triu(rng.integers(-2, 3, (n, n)), 1) / 2.0 ** rng.integers(0, 8)
+    scales = np.where(rng.random(n) < 0.3, 2.0 ** -rng.integers(1, 9, n), 1)
+    G = (np.eye(n) + np.tril(rng.integers(-1, 2, (n, n)), -1)) * scales
+    X = G @ G.T
+    return {"A": X @ K, "Q": X + H(K) @ X @ K}, X

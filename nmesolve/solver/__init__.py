@@ -15,7 +15,7 @@ from ..methods import lookup, run
 from ..methods.own import OwnMethod, name_of
 from ..solution import Outcome, Solution, Status, estimate_in_time
 from ..stopping import Stopping, stopping
-from .accuracy import assess
+from .accuracy import assess, is_clearly_accurate
 from .advice import advice, obstacle
 from .attempts import TOL_TO_ERROR, auto
 from .errors import ConvergenceError, NoSolutionError
@@ -36,7 +36,10 @@ def _limit(rule: Stopping) -> float:
 def _may_pass_the_limit(eq: Equation, result: Outcome, rule: Stopping) -> bool:
     """Whether the error must be estimated. The crude bound is on Xˢ, whose root may magnify it."""
     shortfall = DOUBLING_SHORTFALL if result.method == "doubling" else BOUND_SHORTFALL
-    return not shortfall * result.error_bound / min(1.0, eq.s) <= _limit(rule)
+    if shortfall * result.error_bound / min(1.0, eq.s) <= _limit(rule):
+        return False
+    is_right_in_every_direction = result.residual <= LARGE_RESIDUAL
+    return not (is_right_in_every_direction and is_clearly_accurate(eq, result.X, rule.deadline))
 
 
 def _options(eq: Equation, method: str, valid: list[str], **given: Any) -> dict[str, Any]:

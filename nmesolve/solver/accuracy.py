@@ -17,23 +17,29 @@ from numpy.linalg import LinAlgError
 
 from ..acceptance import OWN_METRIC, spectrum_of_power
 from ..equation import Equation
-from ..linalg import EPS, Matrix, Spectrum, adjoint, gram, hermitian, mul, norm
+from ..linalg import EPS, Matrix, Spectrum, adjoint, gram, hermitian, is_definite, mul, norm
 from ..methods import steps_of
 from ..methods.linearised.derivative import Frame, divided
-from ..methods.linearised.systems import LinearSolver
+from ..methods.linearised.systems import DIRECT_LAST, LinearSolver
 from ..methods.square_root import refine
-from ..stopping import until
+from ..stopping import OutOfTime, until
 from .attempts import QUADRATIC_STEPS
+from .clusters import doubt_from_clusters
 
 SAFETY = 4  # a few samples see less than the worst case
 RANDOM_CHANGES = 3
 UNIT_VARIANCE = 1.7  # numbers that are uniform within ± this have a variance of about 1
 REFINING_STEPS = 60  # at most, from a spoilt X to the solution's own factors
 RTOL, WORST_SHORTFALL = 1e-6, 0.1  # of a linear system; one that falls shorter gives no estimate
+ROUGH = 0.25  # the most by which F′(H) may differ from I, for the bound
 # The search for the shift, on the boundary of solvability.
 WELL_CONDITIONED = 1e3  # below this condition number, first order is enough
+# So it is where the error times the condition number is below this, as in Kantorovich's theorem.
+# With clustered roots it was never under 3e-3.
+FIRST_ORDER_HOLDS = 1e-4
 ERROR_PER_SHIFT = 100 * SAFETY  # a shift this far below the error errs on the side of caution
 LEAST_GROWTH, LARGEST_SHIFT = 4, 1e-2
+NO_EFFECT = 1e-3  # the shift times the condition number is about the share that it takes off
 FIRST_LEAPS = 1e-9  # while the shift is far below this, it goes halfway there in its logarithm
 # At an m-fold root of the unit circle the error is 2m times the first-order one. SAFETY covers
 # m = 2. An error that is too large for a simple root is doubled, which covers m = 4.
@@ -82,6 +88,22 @@ class _FirstOrder:
         from_rounding = EPS * (condition + math.sqrt(self.at.eq.n))
         return SAFETY * (self._moved(self.residual, shift) + from_rounding), condition
 
+    def bound(self) -> float:
+        """An upper bound on the estimated error, for a monotone equation; or infinity.
+
+        If H ≻ 0 has F′(H) ⪰ μI ≻ 0, then F′⁻¹ keeps order (see `certificate` in newton.py). So
+        F′⁻¹(R) lies between ±‖R‖₂H/μ, for every R at once.
+        """
+        n = self.at.eq.n
+        I = np.eye(n, dtype=self.residual.dtype, order="F")
+        H = self.linear.solve(self.at, I, rtol=ROUGH / math.sqrt(n))
+        least = sla.eigvalsh(self.at.derivative(single=False)(H))[0]
+        if least <= 0 or not is_definite(H):
+            return math.inf
+        residual, *changes = (abs(sla.eigvalsh(R)).max() for R in (self.residual, *self.changes))
+        gain = abs(self.to_X).max() * norm(H) / least
+        return SAFETY * (gain * (residual + EPS * max(changes)) + EPS * math.sqrt(n))
+
 
 def _maximal(eq: Equation) -> Matrix:
     """The maximal solution of a solvable monotone equation, as well as it can be had."""
@@ -109,7 +131,7 @@ def _moved_by_raising_Q(eq: Equation, X: Matrix, amount: Matrix, is_minimal: boo
 
 
 def _by_raising_Q(eq: Equation, X: Matrix, is_minimal: bool) -> float:
-    """The error e, from two raises of Q. It needs no derivative, so it holds at repeated roots.
+    """The error e, from two raises of Q. It needs no derivative, which misleads at repeated roots.
 
     X solves the equation with Q + R. At an m-fold root a solution moves as the 2m-th root of a
     change in Q. So a raise of k residuals moves X by (q − 1)e, and one of k² by (q² − 1)e, where
@@ -133,7 +155,11 @@ def _with_plus_sign(eq: Equation, X: Matrix, is_minimal: bool) -> tuple[float, f
     """
     first_order, shift = _FirstOrder(eq, spectrum_of_power(X, eq.s)), EPS
     error, condition = first_order.estimate(shift)
+    if error <= WORTH_A_CHECK and error * condition < FIRST_ORDER_HOLDS:
+        return error, condition
     while shift < min(LARGEST_SHIFT, error / ERROR_PER_SHIFT) and condition > WELL_CONDITIONED:
+        if error / ERROR_PER_SHIFT * condition < NO_EFFECT:
+            break
         leap = min(error / ERROR_PER_SHIFT, math.sqrt(shift * FIRST_LEAPS))
         shift = max(LEAST_GROWTH * shift, leap)
         error, condition = first_order.estimate(shift)
@@ -141,7 +167,22 @@ def _with_plus_sign(eq: Equation, X: Matrix, is_minimal: bool) -> tuple[float, f
         error *= REPEATED_ROOTS
     if error > WORTH_A_CHECK and eq.is_monotone:
         error = max(error, REPEATED_ROOTS * _by_raising_Q(eq, X, is_minimal))
-    return error, condition
+    return max(error, doubt_from_clusters(first_order.at)), condition
+
+
+def is_clearly_accurate(eq: Equation, X: Matrix, deadline: float) -> bool:
+    """Whether one rough linear solve shows that `assess` would find too small an error to check.
+
+    It is for monotone equations whose systems need GMRES, where `assess` costs many solves of the
+    equation. At one term with t = s it is cheap, and only it can see clustered roots.
+    """
+    if not eq.is_monotone or eq.t == (eq.s,) or eq.n <= DIRECT_LAST:
+        return False
+    try:
+        with until(deadline), np.errstate(all="ignore"):
+            return _FirstOrder(eq, spectrum_of_power(X, eq.s)).bound() <= WORTH_A_CHECK
+    except (LinAlgError, OutOfTime):
+        return False
 
 
 def _with_minus_sign(eq: Equation, X: Matrix) -> tuple[float, float]:

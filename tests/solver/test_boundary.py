@@ -4,14 +4,17 @@ import warnings
 
 import numpy as np
 import pytest
-from families import differences, distance, spectral_factorisation
+from families import clustered_roots, differences, distance, spectral_factorisation, trial
 from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
 from oracles import H, definite, gaussian, numerical_radius
 from scipy.linalg import LinAlgWarning, block_diag
 
 from nmesolve import ConvergenceError, NoSolutionError, solve
-from nmesolve.solver import attempts
+from nmesolve.equation import Equation
+from nmesolve.linalg import spectrum
+from nmesolve.methods.linearised.derivative import Frame
+from nmesolve.solver import accuracy, attempts, clusters
 
 V = np.array([[0.6, 0.8], [-0.8, 0.6]])
 PAIR = [1, -0.6, 1]  # two complex roots on the unit circle
@@ -176,3 +179,61 @@ def test_a_loose_tol_just_beyond_the_boundary_is_warned_of():
     result, warned = warns(0.50001, tol=1e-4)
     assert warned
     assert result.error > 1e-2
+
+
+def test_four_roots_that_meet_are_warned_of_and_the_error_covers_them():
+    G = np.array([[1, 0, 0, 0], [1, 1, 0, 0], [1, 0, 1 / 128, 0], [1, -1, -1 / 128, 1]])
+    K = np.array([[0, -1, 1, 1], [0, 0, -2, 0], [0, 0, 0, 1], [0, 0, 0, 0]]) / 8 - np.eye(4)
+    X = G @ G.T
+    result, warned = warns(X @ K, X + K.T @ X @ K)
+    assert warned
+    assert distance(result.X, X) < 2 * result.error < 0.1
+
+
+@pytest.mark.usefixtures("short_search")
+def test_no_answer_at_clustered_roots_is_wrong_in_silence():
+    for seed in range(200):  # benchmarks/accuracy.py tries 2,000
+        arguments, X = clustered_roots(np.random.default_rng(seed))
+        found = trial(arguments | {"maxiter": 300}, X)
+        assert found.outcome != "silently wrong"
+        assert not found.error > 4 * found.estimate
+
+
+def test_a_cluster_is_seen_with_several_terms_too():
+    def doubt(K, terms):
+        eq = Equation.of([K / terms**0.5] * terms, np.eye(3) + K.T @ K)
+        return clusters.doubt_from_clusters(Frame(eq, spectrum(np.eye(3))))
+
+    K = np.diag([0.999, 0.998, 0.997])
+    assert doubt(K, 1) == doubt(K, 4) == 0
+    assert doubt(K + np.eye(3, k=1), 1) == pytest.approx(0.003 / 2)
+    assert doubt(K + np.eye(3, k=1), 4) == pytest.approx(0.003 / 2, rel=0.1)
+
+
+@pytest.mark.parametrize("n", [1, 2, 7, 40])
+def test_simple_roots_on_the_circle_are_no_cluster(n):
+    U, _ = np.linalg.qr(np.random.default_rng(n).standard_normal((n, n)))
+    result, warned = warns(U / 2)
+    assert not warned
+    assert distance(result.X, np.eye(n) / 2) < 1e-6
+
+
+def test_clusters_are_not_looked_for_away_from_the_boundary(monkeypatch):
+    monkeypatch.delattr(clusters, "_roots_and_conditions")
+    K = 0.9 * np.eye(3) + np.eye(3, k=1) / 8
+    assert solve(K, np.eye(3) + K.T @ K).error < 1e-10
+
+
+@pytest.mark.parametrize("gap", [1e-2, 1e-6, 1e-8])
+@pytest.mark.parametrize("t", [1, 0.5])
+def test_the_rough_bound_lies_above_the_estimate_and_the_true_error(gap, t):
+    """With Aᵢ = aUᵢ, X is x times the identity, and x + 2a²x^(−t) is least at x = t/(1 + t)."""
+    rng, n, x = np.random.default_rng(0), 30, t / (1 + t) + gap**0.5 / 2
+    a = ((1 - x) * x**t / 2) ** 0.5
+    A = [a * np.linalg.qr(rng.standard_normal((n, n)))[0] for _ in range(2)]
+    result, eq = solve(A, t=t, tol=1e-10), Equation.of(A, t=t)
+    bound = accuracy._FirstOrder(eq, spectrum(result.X)).bound()
+    assert distance(result.X, x * np.eye(n)) < result.error <= 1.01 * bound
+    assert bound < 100 * result.error
+    assert accuracy.is_clearly_accurate(eq, result.X, np.inf) == (bound <= 1e-6)
+    assert not accuracy.is_clearly_accurate(eq, 1.001 * result.X, np.inf)
