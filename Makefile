@@ -96,20 +96,37 @@ lab: $(READY)lab
 
 EXTRA = ".$(if $(filter base,$*),,[$*])"
 
-# A .venv that is half made, or whose Python is gone, is made again in place. Its packages stay.
-ifneq ($(shell test -f .venv/pyvenv.cfg && .venv/bin/python -c 'import pip; print(1)' 2>/dev/null),1)
+# A .venv is made again in place if it is half made, if its Python is gone, or if it imports the
+# package of another clone, as after `cp -a` or `mv`. Its packages stay.
+IS_OURS := import os, pip, importlib.util as u; \
+  print(int(os.path.samefile(u.find_spec("nmesolve").origin, "nmesolve/__init__.py")))
+ifneq ($(shell test -f .venv/pyvenv.cfg && .venv/bin/python -I -c '$(IS_OURS)' 2>/dev/null),1)
 .PHONY: .venv/pyvenv.cfg
 endif
 
+# pip writes the full path of Python into each command, such as .venv/bin/jupyter.
+define REPOINT
+import pathlib, re, shlex, sys
+old = re.compile(rb"\A#!(?:/bin/sh\n'{3}exec' .*\n' '{3}|.*/bin/python[\d.]*)\n")
+new = f"#!/bin/sh\n'''exec' {shlex.quote(sys.executable)} \"$$0\" \"$$@\"\n' '''\n".encode()
+for path in pathlib.Path(".venv/bin").iterdir():
+    if path.is_file() and not path.is_symlink() and old.match(text := path.read_bytes()):
+        path.write_bytes(old.sub(lambda _: new, text))
+endef
+export REPOINT
+
+IS_SUPPORTED := import sys; sys.exit(not (3, 11) <= sys.version_info[:2] <= (3, 14))
 .venv/pyvenv.cfg:
-	@if [ -d .venv ]; then echo 'Repairing .venv, whose Python or pip does not run'; fi
-	@for python in python3 python3.13 python3.12 python3.11; do \
-	  if $$python -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then \
+	@if [ -d .venv ]; then echo 'Repairing .venv, which is half made, or was moved or copied'; fi
+	@for python in python3 python3.14 python3.13 python3.12 python3.11; do \
+	  if $$python -c '$(IS_SUPPORTED)' 2>/dev/null; then \
 	    rm -f .venv/ready-* .venv/bin/python .venv/bin/python3 .venv/bin/python3.[0-9]*; \
-	    $$python -m venv .venv && .venv/bin/python -c 'import pip' && exit; \
+	    $$python -m venv .venv && .venv/bin/python -c 'import pip' \
+	      && .venv/bin/python -c "$$REPOINT" && exit; \
 	    echo 'Could not make .venv: delete that folder and try again, or use PYTHON=' >&2; \
 	    exit 1; fi; \
-	done; echo 'nmesolve needs Python 3.11 or later: install it, or name it with PYTHON=' >&2; exit 1
+	done; echo 'The pinned packages need Python 3.11 to 3.14, and none was found. Install one, or' \
+	  'name an environment with PYTHON=, which may be newer and keeps its own versions' >&2; exit 1
 
 .PRECIOUS: .venv/ready-%
 .venv/ready-%: pyproject.toml requirements.txt .venv/pyvenv.cfg

@@ -6,11 +6,15 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
+import matplotlib.pyplot as plt
+import nbformat
 import pytest
+from IPython.core.interactiveshell import InteractiveShell
 
 from nmesolve.replication import measure, places
 from nmesolve.replication.plots import kit
 from nmesolve.replication.sweep import workers
+from nmesolve.runner import execute as executing
 from nmesolve.solver import witness
 
 LONGEST_FIRST = ("test_runner", "test_lab", "test_accuracy", "test_released", "test_solvability")
@@ -55,6 +59,7 @@ def out(tmp_path, monkeypatch):
     monkeypatch.setenv(places.SCHEDULER_VARIABLE, "")
     monkeypatch.setenv(places.JOBS_VARIABLE, "1")
     monkeypatch.setenv(places.RENEWING_VARIABLE, "")
+    monkeypatch.setenv(places.OWN_VARIABLE, "")
     return tmp_path / "out"
 
 
@@ -62,3 +67,43 @@ def out(tmp_path, monkeypatch):
 def results(out):
     """A copy of the reference, as this run's results."""
     return shutil.copytree(places.REFERENCE, out / "data" / "results")
+
+
+@pytest.fixture
+def without_a_kernel(monkeypatch, in_this_process, blank_figures):
+    """The runner executes the real notebooks in this process, and keeps what they display.
+
+    Gives a dictionary of edits: each key in a cell's code is replaced by its value.
+    """
+    shell, edits = InteractiveShell.instance(), {}
+
+    def execute(source, parameters, variables):
+        notebook, shown = nbformat.read(source, 4), {}
+
+        def publish(data, metadata=None, transient=None, update=False, **_):
+            output = nbformat.v4.new_output("display_data", data, metadata=metadata or {})
+            if update and transient["display_id"] in shown:
+                shown[transient["display_id"]].update(output)
+            else:
+                cell.outputs.append(output)
+                shown[(transient or {}).get("display_id")] = output
+
+        shell.reset()
+        with monkeypatch.context() as patch:
+            patch.setattr(shell.display_pub, "publish", publish)
+            patch.setattr(shell.displayhook, "write_format_data", publish)
+            for name, value in variables.items():
+                patch.setenv(name, value)
+            for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+                cell.outputs = []
+                for old, new in edits.items():
+                    cell.source = cell.source.replace(old, new)
+                shell.run_cell(cell.source, store_history=True).raise_error()
+                plt.close("all")
+                if "parameters" in cell.metadata.get("tags", []):
+                    shell.user_ns.update(parameters)
+        return nbformat.writes(notebook)
+
+    monkeypatch.setattr(executing, "execute", execute)
+    yield edits
+    InteractiveShell.clear_instance()

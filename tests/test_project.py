@@ -1,6 +1,7 @@
 """The project's files agree with one another."""
 
 import doctest
+import json
 import re
 import tomllib
 
@@ -16,6 +17,7 @@ from nmesolve.replication.places import HOME, PAPER_SCALE, REFERENCE
 from nmesolve.runner.build import settings
 
 DOCS = [HOME / "README.md", HOME / "CONTRIBUTING.md", *sorted(HOME.glob("docs/*.md"))]
+DOCS += [HOME / "data" / "README.md", HOME / "figures" / "reference" / "README.md"]
 
 
 def test_pins_environment_and_makefile_agree_with_pyproject():
@@ -46,7 +48,7 @@ def test_pins_environment_and_makefile_agree_with_pyproject():
 
 
 def test_every_notebook_is_listed_and_every_parameter_documented():
-    assert set(NOTEBOOKS) == {path.stem for path in HOME.glob("notebooks/*.ipynb")}
+    assert {*NOTEBOOKS, "template"} == {path.stem for path in HOME.glob("notebooks/*.ipynb")}
     makefile = (HOME / "Makefile").read_text(encoding="utf-8").replace("\\\n", "")
     assert re.search(r"NOTEBOOKS := (.*)", makefile)[1].split() == sorted(NOTEBOOKS)
     text = (HOME / "docs" / "parameters.md").read_text(encoding="utf-8")
@@ -79,3 +81,35 @@ def test_docs_links_and_examples(path):
     assert not [target for target in targets if not (path.parent / target).exists()]
     test = doctest.DocTestParser().get_doctest(text.replace("```", ""), {}, path.name, None, 0)
     assert doctest.DocTestRunner().run(test).failed == 0
+
+
+def text_of(path):
+    text = path.read_text(encoding="utf-8")
+    if path.suffix == ".md":
+        return text
+    cells = (cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "markdown")
+    return "\n".join("".join(cell["source"]) for cell in cells)
+
+
+@pytest.mark.parametrize("path", [*DOCS, *map(source, NOTEBOOKS)], ids=lambda path: path.name)
+def test_a_link_to_a_heading_of_a_doc_is_spelt_as_jupyterlab_spells_it(path):
+    for target, anchor in re.findall(r"\]\(([\w./]+\.md)#([^)]+)\)", text_of(path)):
+        headings = re.findall(r"(?m)^#+ (.*)", text_of(path.parent / target))
+        assert anchor in [heading.replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_of_the_data_names_every_file_and_column():
+    text = (HOME / "data" / "README.md").read_text(encoding="utf-8")
+    words = {word.rpartition("/")[2] for word in re.findall(r"`([^`]+)`", text)}
+    for path in (*HOME.glob("data/paper/*.csv"), *REFERENCE.rglob("*.csv")):
+        assert path.name in words
+        header = path.read_text(encoding="utf-8").partition("\n")[0]
+        columns = re.sub(r"\w*(_real|_imag|_seconds)\b", r"\1", header).split(",")
+        if path.name != "combinations.csv":  # its columns are the choices
+            assert (path.name, set(columns) - words) == (path.name, set())
+
+
+def test_no_committed_figure_has_a_type_3_font():
+    figures = list(HOME.glob("figures/reference/**/*.pdf"))
+    assert len(figures) > 12
+    assert [path.name for path in figures if b"/Type3" in path.read_bytes()] == []

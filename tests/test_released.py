@@ -5,6 +5,7 @@ import pickle
 import shutil
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 from signatures import documented, signatures
 
@@ -41,6 +42,7 @@ def test_the_code_of_the_released_notebooks_runs(release, out):
         names |= {name: value for name, value in SMALL.items() if name in names}
         for cell in cells:
             exec(cell, names)
+            plt.close("all")  # as a kernel does
     claims = tables.load(places.results(), "claims").set_index("id")
     assert claims.verdict["table2-solutions"] == "not reproduced"
     assert claims.scale["figure1-holds"] == "n ≤ 3, this run"

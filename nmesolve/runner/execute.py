@@ -45,6 +45,7 @@ def _tidy(notebook: Any) -> None:
 def _environment(folder: Path) -> dict[str, str]:
     """The kernel imports this nmesolve, and draws into the notebook, whatever else is around."""
     environment = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
+    environment["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an old ipykernel's debugger warns
     paths = [os.environ.get("PYTHONPATH"), str(folder)]  # the notebook's, as in JupyterLab
     if INSTALLED:
         environment["PYTHONSAFEPATH"] = "1"

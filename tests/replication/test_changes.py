@@ -1,54 +1,160 @@
-"""What a page shows after a change of parameters."""
+"""What a page shows after a change, of its parameters or of any other cell."""
 
+import csv
+import random
 import re
+from itertools import combinations
 
 import nbformat
 import pytest
 
-from nmesolve.replication import provenance, tables
-from nmesolve.replication.cases import CASES
-from nmesolve.replication.catalogue import APPENDIX, REPORT, source
-from nmesolve.replication.examples import Study
+from nmesolve.cli import main
+from nmesolve.replication import drift, places, provenance, tables
+from nmesolve.replication.catalogue import APPENDIX, REPORT, rendered, source
 from nmesolve.replication.places import REFERENCE
 from nmesolve.replication.profiles import Profile
-from nmesolve.replication.sections import changes
-from nmesolve.replication.terms import Terms
+from nmesolve.replication.sections.changes import HEADING
+from nmesolve.runner import execute as executing
+
+FIRST, SECOND, THIRD = "01_case1_examples", "03_case2_examples", "05_case3_examples"
+CHANGES = {  # the parameters, and the edits of other cells
+    "a method more": ({"methods": ["nonlinear1", "zhou", "doubling"]}, {}),
+    "an example more": ({"own_examples": [[[0.1, 0.2], [0, 0.3]]]}, {}),
+    "fewer examples": ({"examples": [4, 1]}, {}),
+    "one rule": ({"stops": ["residual"]}, {}),
+    "a step limit": ({"maxiter": 9}, {}),
+    "an edited cell": ({}, {"Terms(tol=tol,": "Terms(tol=1e-5,"}),
+}
+TRIED = [(name,) for name in CHANGES] + random.Random(0).sample([*combinations(CHANGES, 2)], 5)
 
 
-def summary_of_table_7(monkeypatch, gamma):
-    stem, shown = "05_case3_examples", []
-    values = provenance.usual_parameters(stem) | {"gamma": gamma}
-    monkeypatch.setattr(provenance, "current_parameters", lambda _: values)
-    for name in ("display", "update"):
-        monkeypatch.setattr(
-            changes.DisplayHandle, name, lambda _, data, raw: shown.append(data["text/plain"])
-        )
-    section = changes.Changes(stem)
-    Study(3, [1, 2], CASES[3].pair, values["stops"], Terms(maxiter=values["maxiter"], gamma=gamma))
-    section.show()
-    return "".join(shown)
+def section(notebook):
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    texts = (output.get("data", {}).get("text/plain", "") for output in outputs)
+    return "".join(text for text in texts if HEADING in text)
 
 
-def test_a_default_run_shows_nothing(monkeypatch):
-    assert summary_of_table_7(monkeypatch, 1.0) == ""
+def summary(stem, **parameters):
+    return section(nbformat.reads(executing.execute(source(stem), parameters, {}), 4))
 
 
-def test_a_run_that_now_fails_is_shown(monkeypatch):
-    assert "status diverged" in summary_of_table_7(monkeypatch, 0.3)
+def counts(text, name):
+    """Rows, moved, new and left out; or None if the summary does not list the table."""
+    row = re.search(rf"\| {name}\.csv \| (\d+) \| (\d+) \| (\d+) \| (\d+) \|", text)
+    return row and tuple(map(int, row.groups()))
 
 
-def test_an_error_that_moved_is_shown(monkeypatch):
-    """Table 7 prints 3.93e-11, and rounding moves that by about 1e-12."""
-    errors = re.findall(r"error ([\d.]+)×10⁻¹¹", summary_of_table_7(monkeypatch, 0.84))
-    assert any(float(digits) == pytest.approx(3.93, abs=0.15) for digits in errors)
+def runs_in(folder):
+    with (folder / "table3.csv").open(encoding="utf-8") as file:
+        return {(row["example"], row["method"], row["stop"]): row for row in csv.DictReader(file)}
+
+
+def has_moved(old, new):
+    """These changes move a run by a step at least, but for those that never had a solution."""
+    if {old["status"], new["status"]} <= {"diverged", "breakdown"}:
+        return False
+    return (old["status"], old["iterations"]) != (new["status"], new["iterations"])
+
+
+@pytest.mark.parametrize("names", TRIED, ids=" and ".join)
+def test_the_summary_counts_what_a_comparison_of_the_files_finds(without_a_kernel, names):
+    parameters = {}
+    for name in names:
+        parameters |= CHANGES[name][0]
+        without_a_kernel.update(CHANGES[name][1])
+    text = summary(FIRST, **parameters)
+    old, new = runs_in(REFERENCE), runs_in(places.results())
+    moved = sum(has_moved(old[key], new[key]) for key in old.keys() & new.keys())
+    expected = len(new), moved, len(new.keys() - old.keys()), len(old.keys() - new.keys())
+    assert counts(text, "table3") == expected
+    assert [name for name in parameters if f"| {name} |" not in text] == []
+    assert ("Was a cell edited?" in text) == (not parameters)
+
+
+@pytest.mark.usefixtures("without_a_kernel")
+class TestAPage:
+    def test_a_default_run_shows_nothing(self):
+        assert summary(THIRD) == ""
+
+    def test_a_change_that_moves_nothing_says_so(self):
+        text = summary(THIRD, seed=5)
+        assert "No saved result moved" in text
+        assert "Verdicts that moved: 0" in text
+        assert "Out of date" not in text
+
+    def test_a_run_that_now_fails_is_shown_with_the_verdicts_that_it_moves(self):
+        text = summary(THIRD, gamma=0.3)
+        assert re.search(r"method liu.*\| status converged.*\| status diverged", text)
+        assert re.search(r"\| Table 7 \| .* lower errors .*not\sreproduced", text)
+
+    def test_an_error_that_moved_is_shown(self):
+        """Table 7 prints 3.93e-11, and rounding moves that by about 1e-12."""
+        errors = re.findall(r"error ([\d.]+)×10⁻¹¹", summary(THIRD, gamma=0.84))
+        assert any(float(digits) == pytest.approx(3.93, abs=0.15) for digits in errors)
+
+    def test_a_label_moves_nothing(self):
+        text = summary(FIRST, methods={"Theirs": "nonlinear1", "Zhou's": "zhou"})
+        assert "No saved result moved" in text
+
+    def test_a_stranger_with_our_label_is_not_taken_for_our_method(self):
+        def stuck(eq):
+            while True:
+                yield eq.Q
+
+        text = summary(FIRST, methods={"Nonlinear1": stuck, "zhou": "zhou"}, maxiter=30)
+        assert counts(text, "table3")[2:] == (8, 8)
+
+    @pytest.mark.parametrize(
+        ("stem", "parameters", "claim", "now"),
+        [
+            (FIRST, {"maxiter": 5}, "It converges where", "not checkable"),
+            (FIRST, {"maxiter": 5}, "It applies to complex A", "not checkable"),
+            (SECOND, {"start": 2.5}, "X stays positive definite", None),
+            (SECOND, {"alpha": 1.001}, "Nonlinear2 is faster", None),
+        ],
+    )
+    def test_a_run_refutes_only_what_it_tested(self, stem, parameters, claim, now):
+        rows = [row for row in summary(stem, **parameters).splitlines() if claim in row]
+        assert [now in " ".join(row.split("|")[-2].split()) for row in rows] == [True] * bool(now)
+
+    def test_a_parameter_that_is_nearly_one_of_ours_is_named(self, without_a_kernel, capsys):
+        without_a_kernel["gamma = 1.0"] = "gama = 0.3; In = mine = 1; gamma = 1.0"
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr("nmesolve.replication.sections.tell_runner", print)
+            summary(THIRD)
+        assert capsys.readouterr().out.count("Did you mean") == 1
+
+    def test_the_article_stays_about_the_default_run_and_the_appendix_lists_what_moved(
+        self, results, out
+    ):
+        def page(stem):
+            return nbformat.read(rendered(out, f"{stem}.ipynb"), 4)
+
+        assert main(["build", THIRD, "--params", "gamma=0.3"]) == main(["build", REPORT]) == 0
+        for stem in (REPORT, APPENDIX):
+            assert re.search(r"gamma \| 1.0 \| 0.3 in .*table7", section(page(stem)))
+            assert "| Table 7 |" in section(page(stem))
+        (table,) = (cell for cell in page(REPORT).cells if cell.source == "side_by_side(3)")
+        assert "(22)" in table.outputs[0].data["text/plain"]  # Liu's steps with γ = 1
+        assert "stored default run" in str(page(REPORT))
 
 
 def test_rows_are_matched_by_their_keys_and_times_are_ignored():
     old = Profile.load(REFERENCE, "case1").table
-    new = old.assign(seconds=3 * old.seconds)
-    assert changes.compare("f", old, new) == (["f", 300, 0, 0, 0], "")
-    new.loc[new.index[:7], "iterations"] += 1
-    assert changes.compare("f", old, new[:-3])[0] == ["f", 297, 7, 0, 3]
+    new = old.assign(seconds=3 * old.seconds, n=old.n.astype(float))[::-1]
+    assert drift.compare(old, new).agrees
+    new.loc[new.index < 7, "iterations"] += 20
+    rows, moved, added, left_out, lost = drift.compare(old, new[3:].drop(columns="error"))
+    assert (rows, added, left_out, lost) == (297, 0, 3, ["error"])
+    assert sorted(row.line for row in moved) == [*range(2, 9)]
+
+
+def test_a_page_lists_a_run_that_newly_meets_its_time_limit_and_reproduce_does_not():
+    old = Profile.load(REFERENCE, "case1").table[:1]
+    new = old.assign(status="time-limit")
+    assert drift.compare(old, new).moved[0].columns == ["status"]
+    assert drift.compare(old, new, any_speed=True).agrees
+    assert drift.compare(new, new.assign(iterations=1)).agrees
 
 
 def test_the_appendix_judges_the_results_as_they_are_now_by_the_article_s_thresholds(results):

@@ -23,6 +23,7 @@ YES, PARTLY, NO, UNKNOWN = "reproduced", "partly", "not reproduced", "not checka
 GOOD = Run("converged", 10, 1.0, 1e-11, 1e-11, 1e-11)
 BAD = Run("diverged", 10, 1.0, math.inf, math.inf, math.inf)
 BROKEN = BAD._replace(status="breakdown", iterations=1)
+CUT = Run("iteration-limit", 5, 1.0, 1e-3, 1e-3, 1e-3)
 FOOLED = Run("paper-test", 1, 0.1, 1e-2, 1e-2, 1e-16)
 FAST, SLOW = GOOD._replace(seconds=0.5, error=1e-12), GOOD._replace(seconds=2.0, error=1e-10)
 
@@ -95,15 +96,15 @@ def test_ties_chance_and_unsolvable_problems():
     assert finding("figure1-holds", sweep(1, [FOOLED] * 10, [SLOW] * 10)).verdict == NO
 
 
-def test_a_walkover_is_no_evidence_of_speed():
+def test_a_win_by_default_counts_in_a_profile_but_is_no_evidence_of_speed_on_an_example():
     given = sweep(1, [GOOD] * 20, [BROKEN] * 13 + [SLOW] * 7)
-    assert finding("figure1-holds", given).verdict == UNKNOWN
+    assert finding("figure1-holds", given).verdict == YES
     assert finding("figure2-holds", given).verdict == YES
     given = examples(2, nonlinear2=[GOOD] * 4, ivanov=[BROKEN] * 4)
     assert finding("table5-faster", given).verdict == UNKNOWN
 
 
-def test_only_a_breakdown_in_the_first_step_is_a_walkover():
+def test_only_a_breakdown_in_the_first_step_gives_a_win_by_default():
     runs = BROKEN, BROKEN._replace(iterations=2), FOOLED
     assert [run.broke_at_once for run in runs] == [True, False, False]
 
@@ -121,7 +122,7 @@ def test_counted_work_stands_in_for_the_clock():
         assert finding("figure1-holds", given, by_work=True).verdict == verdict
 
 
-def test_as_printed_a_run_is_taken_at_its_word():
+def test_as_printed_a_run_is_unchecked():
     def verdict(id, ours, theirs, **rules):
         table = rows("problem", 0, {"nonlinear1": [ours] * 10, "zhou": [theirs] * 10})
         return finding(id, {"as_printed_case1": table}, **rules).verdict
@@ -188,9 +189,20 @@ def test_table_7_is_judged_by_both_labels():
         ("table5-ivanov", {"ivanov": [GOOD, BAD]}, NO),
         (
             "table5-faster",
-            {"nonlinear2": [FAST, BAD, BAD, BAD], "ivanov": [GOOD, BAD, BAD, BAD]},
+            {"nonlinear2": [FAST, FAST, FAST, BAD], "ivanov": [GOOD, GOOD, GOOD, BAD]},
             YES,
         ),
+        (
+            "table5-faster",
+            {"nonlinear2": [FAST, FAST, BAD, BAD], "ivanov": [GOOD, GOOD, BAD, BAD]},
+            UNKNOWN,
+        ),
+        ("table5-faster", {"nonlinear2": [SLOW, CUT], "ivanov": [GOOD, GOOD]}, UNKNOWN),
+        ("table5-faster", {"nonlinear2": [SLOW, SLOW], "ivanov": [GOOD, CUT]}, UNKNOWN),
+        ("table3-errors", {"nonlinear1": [GOOD._replace(error=1), CUT], "zhou": [GOOD]}, UNKNOWN),
+        ("algorithm1-converges", {"nonlinear1": [GOOD, CUT]}, UNKNOWN),
+        ("algorithm1-complex", {"nonlinear1": [GOOD, GOOD, CUT]}, UNKNOWN),
+        ("algorithm1-complex", {"nonlinear1": [CUT, CUT, BAD]}, NO),
         ("table5-faster", {"nonlinear2": [SLOW, BAD], "ivanov": [BROKEN, GOOD]}, NO),
         ("table5-errors", {"nonlinear2": [FAST], "ivanov": [GOOD]}, YES),
         ("table5-errors", {"nonlinear2": [BAD], "ivanov": [BAD]}, UNKNOWN),
@@ -252,7 +264,7 @@ def test_a_stopping_test_and_any_start(case, firm):
     assert found(GOOD, BAD, BAD, BAD) == (YES, "")
     assert found(GOOD, BAD) == (UNKNOWN, "")
     assert found(BAD) == (UNKNOWN, "")
-    for last, verdict in [("converged", UNKNOWN), ("diverged", NO)]:
+    for last, verdict in [("converged", UNKNOWN), ("diverged", NO), ("iteration-limit", UNKNOWN)]:
         starts = {f"starts_case{case}": pd.DataFrame({"example": 1, "status": ["converged", last]})}
         assert finding(f"algorithm{case}-any-start", starts).verdict == verdict
 
@@ -274,9 +286,9 @@ def test_the_abstract():
     assert verdict("converges", GOOD, BAD) == YES
     assert verdict("converges", GOOD, BAD, (BAD, GOOD)) == PARTLY
     assert verdict("converges", GOOD, GOOD) == NO
-    assert verdict("definite", GOOD, BAD) == YES
-    assert verdict("definite", GOOD, BAD, (BAD._replace(definite=False), BAD)) == PARTLY
-    assert finding("abstract-definite", examples(1) | examples(2) | examples(3)).verdict == UNKNOWN
+    assert verdict("converges", CUT, GOOD) == UNKNOWN
+    lucky = finding("abstract-definite", everywhere(GOOD, BAD))  # the counterexample stands
+    assert (lucky.verdict, lucky.firmness) == (PARTLY, "proved")
     assert [verdict("time", FAST, GOOD, third) for third in (None, (SLOW, GOOD))] == [YES, PARTLY]
 
 

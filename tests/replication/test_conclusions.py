@@ -148,7 +148,8 @@ def test_how_sure_the_article_is():
     choices = combinations.columns.drop(["id", "verdict", "each case's own choices"])
     says(0, f"combinations of {len(choices)} choices")
     firmness = [claims.firmness[f"figure{k}-holds"] for k in range(1, 7)]
-    assert firmness == ["depends", "robust", "robust", "robust", "depends", "depends"]
+    assert firmness == ["depends", "robust", *["depends"] * 4]
+    assert all("Q in Case 2" in claims.depends_on[f"figure{k}-holds"] for k in (3, 4))
     for id in ("figure1-holds", "figure5-holds", "abstract-time"):
         assert "reproduced" in {*combinations.verdict[combinations.id == id]}
     for k in range(1, 7):
@@ -171,9 +172,9 @@ def test_the_rates_and_the_ranges():
     assert not ranges.loc[2:, ["Nonlinear2", "Nonlinear2, from near a solution"]].any(axis=None)
     assert ranges.loc[4.8].pipe(lambda row: {*row.index[row > 0]}) == {
         "Ivanov",
-        "Nonlinear2, mended",
+        "Nonlinear2, modified",
     }
-    assert ranges.loc[4.8, "Nonlinear2, mended"] == 8
+    assert ranges.loc[4.8, "Nonlinear2, modified"] == 8
 
 
 def test_what_the_random_stream_regenerates():

@@ -6,8 +6,8 @@ import shutil
 import pytest
 
 from nmesolve.replication import tables
-from nmesolve.replication.places import REFERENCE
 from nmesolve.replication.drift import differences, row_differences
+from nmesolve.replication.places import REFERENCE
 
 EXAMPLE = {"method": "zhou", "status": "converged"}
 PROBLEM = EXAMPLE | {"problem": 0}

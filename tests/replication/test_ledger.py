@@ -1,4 +1,4 @@
-"""The floors of notebook 12 against random matrices and real runs, and its ledger."""
+"""The bounds of notebook 12 against random matrices and real runs, and its ledger."""
 
 import json
 import shutil
@@ -37,8 +37,8 @@ def E(eq, X):
 
 
 @pytest.mark.parametrize(("case", "key"), [(1, (3, 2, "nonlinear1")), (3, (7, 1, "nonlinear3"))])
-def test_no_definite_X_goes_under_a_floor_and_some_come_near(notebook, case, key):
-    eq, floor, rng = load_examples(case)[2].eq, notebook["floors"][key][0], np.random.default_rng(0)
+def test_no_definite_X_goes_under_a_bound_and_some_come_near(notebook, case, key):
+    eq, bound, rng = load_examples(case)[2].eq, notebook["proved"][key][0], np.random.default_rng(0)
 
     def of_factor(entries):
         G = entries.reshape(eq.n, eq.n)
@@ -46,19 +46,19 @@ def test_no_definite_X_goes_under_a_floor_and_some_come_near(notebook, case, key
 
     errors = [E(eq, 10 ** rng.uniform(-1, 1) * definite(rng, eq.n, 30)) for _ in range(500)]
     errors.append(minimize(of_factor, np.eye(eq.n).ravel(), options={"maxiter": 40}).fun)
-    assert floor * (1 - 1e-9) <= min(errors) < 1.02 * floor  # so a floor 2% higher would fail
+    assert bound * (1 - 1e-9) <= min(errors) < 1.02 * bound  # so a bound 2% higher would fail
 
 
 @pytest.mark.parametrize("number", [1, 3, 4])
-def test_no_run_from_above_Q_goes_under_its_floor(notebook, number):
+def test_no_run_from_above_Q_goes_under_its_bound(notebook, number):
     eq, rng = load_examples(1)[number].eq, np.random.default_rng(number)
-    floors = np.array([notebook["floor_after"](eq.A[0], k) for k in range(1, 5)])
+    bounds = np.array([notebook["bound_after"](eq.A[0], k) for k in range(1, 5)])
     ratios = []
     for size in (0, *10 ** rng.uniform(-3, -0.5, 40)):
         G, Y = (gaussian(rng, eq.n, number == 3) * size for _ in range(2))
         steps = islice(nonlinear1(eq, eq.Q + G @ H(G), eq.Q + (Y + H(Y)) / 9), 4)
-        ratios.append([E(eq, step.X) for step in steps] / floors)
-    assert 1 <= np.min(ratios) < 3  # so a floor three times as high would fail
+        ratios.append([E(eq, step.X) for step in steps] / bounds)
+    assert 1 <= np.min(ratios) < 3  # so a bound three times as high would fail
 
 
 def test_the_ledger_is_whole_and_is_the_stored_one(notebook):
@@ -73,8 +73,8 @@ def test_the_ledger_is_whole_and_is_the_stored_one(notebook):
 
 
 @pytest.mark.parametrize(("row", "below"), [(2, "impossible"), (1, "unexplained")])
-def test_only_a_floor_for_every_start_makes_a_number_impossible(notebook, row, below):
-    rounded = notebook["floors"][3, row, "nonlinear1"][1]
+def test_only_a_bound_for_every_start_makes_a_number_impossible(notebook, row, below):
+    rounded = notebook["proved"][3, row, "nonlinear1"][1]
     for factor, status in [(0.99, below), (1.01, "unexplained")]:
         entry = notebook["account_for_number"](3, row, "nonlinear1", "E", factor * rounded)
         assert entry["status"] == status
@@ -86,7 +86,7 @@ def test_a_start_below_Q_beats_the_printed_error_of_example_1():
     assert E(eq, last.X) < printed.E
 
 
-def test_no_symmetric_X_goes_under_the_floor_of_example_2():
+def test_no_symmetric_X_goes_under_the_bound_of_example_2():
     eq, rng = load_examples(1)[2].eq, np.random.default_rng(0)
 
     def error(entries):

@@ -1,5 +1,6 @@
 """A reader's own matrices, problems, norm and methods, in the notebooks' own cells."""
 
+import functools
 import pickle
 import shutil
 import subprocess
@@ -14,7 +15,7 @@ from matplotlib.colors import to_hex
 
 from nmesolve.cli import main
 from nmesolve.equation import Equation
-from nmesolve.replication import latex, places, plots, tables
+from nmesolve.replication import latex, paper_data, places, plots, tables
 from nmesolve.replication.catalogue import source
 from nmesolve.replication.claims import Judge
 from nmesolve.replication.generators import Population
@@ -148,3 +149,65 @@ def test_the_latex_tables_fit_an_a4_page(tmp_path):
     said = subprocess.check_output(["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path)
     assert b"Overfull" not in said
     assert r"\tiny" not in text
+
+
+def test_a_family_that_goes_astray_only_later_is_refused_too():
+    unseeded = np.random.default_rng()
+    population = Population(1, own=lambda rng, n: (rng if n < 3 else unseeded).random((n, n)) / 9)
+    with pytest.raises(ValueError, match="rng"):
+        Profile.run("mine", population, Terms(), ["zhou"], sizes=[2, 3], count=2)
+
+
+@pytest.mark.parametrize("is_cached", [False, True])
+def test_a_method_that_reads_a_file_follows_that_file(tmp_path, is_cached):
+    def steps(weight):
+        (tmp_path / "weight").write_text(str(weight), encoding="utf-8")
+
+        def read():
+            return float((tmp_path / "weight").read_text(encoding="utf-8"))
+
+        weigh = functools.cache(read) if is_cached else read
+
+        def mine(eq):
+            X = eq.Q
+            while True:
+                X = X + weigh() * (eq.Q - eq.A[0].T @ np.linalg.solve(X, eq.A[0]) - X)
+                yield X
+
+        population = Population(1, own=lambda rng, n: 0.3 * np.eye(n))
+        profile = Profile.run("mine", population, Terms(), [mine], sizes=[3], count=2)
+        return set(profile.of("mine").iterations)
+
+    assert steps(0.5) != steps(1.0) == steps_for_a_scalar(0.3)
+
+
+def test_a_profile_shows_a_method_that_reaches_another_solution():
+    def least(eq):
+        X = 0.01 * eq.Q
+        while True:
+            X = eq.A[0] @ np.linalg.solve(eq.Q - X, eq.A[0].T)
+            yield X
+
+    population = Population(1, own=lambda rng, n: 0.4 * np.eye(n))
+    profile = Profile.run("mine", population, Terms(), ["zhou", least], sizes=[3], count=2)
+    others = profile.table.groupby("method").other_solution.sum().to_dict()
+    assert others == {"auto": 0, "zhou": 0, "least": 2}
+    assert "2 of them at another solution" in profile.outcomes("least")
+    with pytest.raises(ValueError, match="measure must be one of"):
+        profile.cost("speed", profile.methods)
+
+
+def test_a_family_of_one_order_is_never_asked_for_another(blank_figures):
+    def fixed(rng, n):
+        assert n == 12
+        return rng.random((12, 12)) / 40
+
+    values = SMALL | {"sizes": [12], "more_seeds": 1, "methods": ["zhou", "doubling"]}
+    names = run("02_case1_profiles", own_problem=fixed, **values)
+    assert names["corrected"].methods == names["printed"].methods == ["zhou", "doubling"]
+
+
+def test_an_own_example_that_cannot_be_decided_is_a_row(blank_figures, monkeypatch):
+    monkeypatch.setattr(paper_data, "Stopping", functools.partial(paper_data.Stopping, maxiter=1))
+    names = run("01_case1_examples", examples=[], own_examples=[0.4 * np.eye(2)])
+    assert names["solutions"].outcome.tolist() == ["undecided"]

@@ -2,11 +2,11 @@
 
 import pytest
 
+from nmesolve.replication.drift import row_differences
 from nmesolve.replication.generators import Population
 from nmesolve.replication.measure import measure
 from nmesolve.replication.places import PAPER_SCALE
 from nmesolve.replication.profiles import Profile
-from nmesolve.replication.drift import row_differences
 
 
 @pytest.mark.parametrize(("case", "largest"), [(1, 1200), (2, 3000), (3, 1000)])

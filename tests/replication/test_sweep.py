@@ -278,8 +278,9 @@ def test_names_must_tell_methods_apart():
     def zhou(eq):
         yield eq.Q
 
-    with pytest.raises(ValueError, match="as one of ours is"):
-        by_name([zhou])
+    assert by_name(["zhou", zhou]) == {"zhou": "zhou", "zhou (yours)": zhou}
+    with pytest.raises(ValueError, match="Zhou"):
+        by_name({"zhou": "zhou", "Zhou": "nonlinear1"})
     with pytest.raises(ValueError, match="two of your methods"):
         by_name([lambda eq: 1, lambda eq: 2])
     zhou.__name__ = "=1+1"

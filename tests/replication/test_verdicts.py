@@ -13,7 +13,7 @@ def test_verdicts_follow_the_results(results):
     assert list(map(verdict, ids)) == ["not reproduced"] * 2
     profile = tables.load(results, "profile_case2")
     exchanged = profile.method.replace({"nonlinear2": "ivanov", "ivanov": "nonlinear2"})
-    tables.save("profile_case2", profile.assign(method=exchanged))
+    tables.save("profile_case2", profile.assign(builtin=exchanged))
     tables.save("solutions_case1", tables.load(results, "solutions_case1").assign(gap=[0, 1, 1, 1]))
     assert list(map(verdict, ids)) == ["reproduced", "partly"]
     tables.save("profile_case2", profile.query("method != 'ivanov'"))

@@ -1,5 +1,7 @@
 """The builder, on a home of two tiny notebooks. A kernel runs only where a test is about one."""
 
+import errno
+import fcntl
 import json
 import shutil
 import subprocess
@@ -288,6 +290,44 @@ def test_runs_that_share_an_output_root_take_turns(home, out, monkeypatch):
     assert main(["build"]) == 0
     rival()
     assert outcomes == ["must wait", "got in"]
+
+
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.EOPNOTSUPP])
+def test_without_file_locks_a_run_marks_its_root_with_a_file(home, out, monkeypatch, number):
+    def refuse(*_):
+        raise OSError(number, "no locks")
+
+    marked = []
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    monkeypatch.setattr(build.Builder, "build", lambda *_: marked.extend(out.glob(".state/*")))
+    assert main(["build"]) == 0
+    assert out / ".state" / "running" in marked
+    assert not (out / ".state" / "running").exists()
+
+
+def test_a_file_beside_the_notebooks_counts_only_for_one_that_has_a_readers_code(home):
+    folder, ran = home
+    assert main(["reference"]) == main(["build"]) == 0
+    ran.clear()
+    (folder / "notebooks" / "mine.py").write_text("x = 1", encoding="utf-8")
+    assert main(["build"]) == 0
+    assert ran == []
+    edit(folder, "[x]", "[abs(x)]")
+    assert main(["build", "01_numbers"]) == main(["build", "01_numbers"]) == 0
+    assert ran == ["01_numbers"] * 2
+
+
+def test_a_later_run_that_fails_does_not_relabel_a_result(home, monkeypatch):
+    monkeypatch.setitem(NOTEBOOKS, "01_numbers", Notebook(("numbers.csv", "more.csv")))
+    more = "\ntables.save('more', pd.DataFrame({'x': [x]}))"
+    run_in_shell("x = 1", CODE["01_numbers"] + more, {"x": 5})
+    with pytest.raises(KeyboardInterrupt):
+        run_in_shell("x = 1", CODE["01_numbers"] + more, {"x": -1})
+    origins = provenance.origins(places.results(), "01_numbers")
+    assert {name: run["parameters"]["x"] for name, run in origins.items()} == {
+        "numbers.csv": -1,
+        "more.csv": 5,
+    }
 
 
 def test_each_result_carries_what_made_it(home, out, monkeypatch):

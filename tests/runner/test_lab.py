@@ -102,7 +102,7 @@ def lab(tmp_path_factory):
 
 def test_links_results_and_figures_are_within_the_server(lab):
     texts = "".join(source(stem).read_text(encoding="utf-8") for stem in NOTEBOOKS)
-    linked = set(re.findall(r"\]\(\.\./([^)#]+)", texts))
+    linked = set(re.findall(r"\]\(\.\./([\w./]+\w)[)#]", texts))
     assert "docs/glossary.md" in linked
     for path in (*linked, "data/reference/table3.csv", "figures/reference"):
         assert lab.ask(f"contents/{path}?content=0")["path"] == path

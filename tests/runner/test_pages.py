@@ -1,4 +1,4 @@
-"""The pages of the committed notebooks, in headless Chromium with no network."""
+"""The pages of the committed notebooks, in headless Chromium and Firefox, with no network."""
 
 import json
 import os
@@ -14,31 +14,62 @@ from nmesolve.replication.places import HOME, REFERENCE, results
 from nmesolve.runner import pdf
 from nmesolve.runner.pages import write_pages
 
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
 needs_browser = pytest.mark.skipif(
     not any(map(shutil.which, pdf.BROWSERS)) and not os.environ.get("CI"),
     reason="no Chromium, so the pages were not checked",
 )
-# Chromium's window is never as narrow as a phone, so each page is put in a frame of that width.
+needs_firefox = pytest.mark.skipif(
+    not FIREFOX and not os.environ.get("CI"), reason="no Firefox, so the pages were not tried in it"
+)
+BROWSERS = [
+    pytest.param("chromium", marks=needs_browser),
+    pytest.param("firefox", marks=needs_firefox),
+]
+FIREFOX_SETTINGS = {
+    "browser.dom.window.dump.enabled": True,  # lets the probe write to standard output
+    "network.dns.disabled": True,  # so that it asks no server anything
+    "network.captive-portal-service.enabled": False,
+    "network.connectivity-service.enabled": False,
+    "network.proxy.type": 0,
+}
+# A window is never as narrow as a phone, so each page is put in a frame of that width.
 PROBE = """<script>addEventListener("load", () => {
   const seen = [...document.querySelectorAll("iframe")].map(frame => {
     const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
     const links = all("a").map(e => e.getAttribute("href")), ids = all("[id]").map(e => e.id);
     all("details").forEach(e => e.open = true);
+    const style = (e, part) => frame.contentWindow.getComputedStyle(e, part);
+    const fits = e => e.scrollWidth <= e.clientWidth + 1;
     const faults = [
-      page.documentElement.scrollWidth > page.documentElement.clientWidth && "overflow",
+      !fits(page.documentElement) && "overflow",
       all("img").some(e => !e.naturalWidth) && "image",
       all("math").some(e => !e.getBoundingClientRect().height) && "mathematics",
       all("code.tex").length && "mathematics",
+      all("main *").some(e => style(e).overflowX == "auto" && !fits(e)
+        && style(e).backgroundImage == "none") && "cut off with no cue",
+      all(".wide").some(e => fits(e) && parseFloat(style(e, "::before").height) > 0) && "hint",
     ];
     all("details, pre, style").forEach(e => e.remove());
     faults.push(/[$\\\\]/.test(page.body.textContent) && "mathematics");
     return {name: frame.name, links, ids, faults: faults.filter(Boolean)};
   });
   document.body.textContent = "SEEN" + JSON.stringify(seen) + "SEEN";
+  window.dump?.(document.body.textContent);
 })</script>"""
 
 
-def faults(out, *widths):
+def command_for(browser, profile):
+    """It loads the page that follows, lets its script write, and exits."""
+    if browser == "chromium":
+        return [*pdf.offline_command(pdf.browser(), profile), "--hide-scrollbars", "--dump-dom"]
+    profile.mkdir()
+    lines = (f'user_pref("{name}", {json.dumps(x)});\n' for name, x in FIREFOX_SETTINGS.items())
+    (profile / "user.js").write_text("".join(lines), encoding="utf-8")
+    return [FIREFOX, "--headless", "--profile", profile, "--screenshot", profile / "seen.png"]
+
+
+def faults(browser, out, *widths):
     """What is wrong with the pages in this output root, as (page, fault)."""
     pages, frames = sorted(rendered(out, "").glob("*.html")), ""
     for path in pages:
@@ -48,8 +79,7 @@ def faults(out, *widths):
         for width in widths:
             frames += f'<iframe name="{path.stem}" width="{width}" srcdoc="{quoted}"></iframe>'
     (out / "probe.html").write_text(f'<meta charset="utf-8">{frames}{PROBE}', encoding="utf-8")
-    command = pdf.offline_command(pdf.browser(), out / "profile")
-    command += ["--hide-scrollbars", "--dump-dom", (out / "probe.html").as_uri()]
+    command = [*command_for(browser, out / "profile"), (out / "probe.html").as_uri()]
     dom = subprocess.run(command, capture_output=True, timeout=300, check=True).stdout.decode()
     seen, names = json.loads(dom.split("SEEN")[1]), {path.name for path in pages}
     anchors = {f"{page['name']}.html#{id}" for page in seen for id in page["ids"]}
@@ -74,9 +104,9 @@ def site(out):
     return out
 
 
-@needs_browser
-def test_every_page_shows_offline_and_every_link_lands(site):
-    assert faults(site, 1280, 390) == set()
+@pytest.mark.parametrize("browser", BROWSERS)
+def test_every_page_shows_offline_and_every_link_lands(site, browser):
+    assert faults(browser, site, 1280, 390) == set()
 
 
 def test_every_verdict_links_to_an_anchor_and_every_table_and_figure_to_its_file(site):
@@ -91,18 +121,21 @@ def test_every_verdict_links_to_an_anchor_and_every_table_and_figure_to_its_file
 
 
 @needs_browser
-def test_the_article_prints_on_a_few_pages(site):
+def test_the_article_prints_on_16_pages_at_most_with_bookmarks_and_links_within_it(site):
     pdf.print_report(pdf.browser(), site)
     printed = (site / "docs" / "report.pdf").read_bytes()
-    assert 6 <= len(re.findall(rb"/Type\s*/Page\b", printed)) <= 9
+    assert 10 <= len(re.findall(rb"/Type\s*/Page\b", printed)) <= 16
+    assert b"/Outlines" in printed
+    assert b"/Dest /theorema4" in printed
     assert b"file://" not in printed
 
 
-@needs_browser
-def test_the_probe_sees_each_fault_and_a_slip_in_tex_is_shown_as_typed(out):
+@pytest.mark.parametrize("browser", BROWSERS)
+def test_the_probe_sees_each_fault_and_a_slip_in_tex_is_shown_as_typed(out, browser):
     rendered(out, "").mkdir(parents=True)
     texts = {
         "wide": '<div style="width: 900px">wide</div>',
+        "cut": '<div style="overflow: auto"><div style="width: 900px">wide</div></div>',
         "linked": "[gone](gone.ipynb)",
         "anchored": "[here](#Title), [gone](#Gone)",
         "slip": r"$\frac{1}{2} \left( x^$",
@@ -112,8 +145,9 @@ def test_the_probe_sees_each_fault_and_a_slip_in_tex_is_shown_as_typed(out):
         notebook.cells.insert(0, nbformat.v4.new_markdown_cell("# Title"))
         nbformat.write(notebook, rendered(out, f"{stem}.ipynb"))
     write_pages(out, list(texts))
-    assert faults(out, 390) == {
+    assert faults(browser, out, 390) == {
         ("wide", "overflow"),
+        ("cut", "cut off with no cue"),
         ("linked", "link gone.html"),
         ("anchored", "link anchored.html#gone"),
         ("slip", "mathematics"),

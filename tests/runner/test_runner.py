@@ -8,11 +8,10 @@ import shutil
 import subprocess
 import sys
 
-import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pytest
-from IPython.core.interactiveshell import InteractiveShell
+from nbconvert import ScriptExporter
 
 from nmesolve.cli import main
 from nmesolve.replication import places, tables
@@ -20,7 +19,6 @@ from nmesolve.replication.catalogue import NOTEBOOKS, rendered, source
 from nmesolve.replication.parameters import assignments, injected
 from nmesolve.replication.places import HOME
 from nmesolve.replication.sweep.progress import relayed, say
-from nmesolve.runner import execute as executing
 from nmesolve.runner.build import settings
 from nmesolve.runner.execute import execute
 
@@ -108,11 +106,11 @@ def test_a_files_name_is_never_read_as_code(checkout, tmp_path):
         (tmp_path / "notebooks" / f"{name}.ipynb").touch()
     code, said = checkout("help")
     assert code == 0
-    assert "papermill" in said
+    assert "make own" in said
     assert not [name for name in names if name in said]
     code, said = checkout("00_report-Copy1")
     assert code != 0
-    assert "papermill" in said
+    assert "make own" in said
 
 
 def test_a_venv_whose_python_is_gone_is_repaired(checkout, tmp_path):
@@ -126,6 +124,53 @@ def test_a_venv_whose_python_is_gone_is_repaired(checkout, tmp_path):
     (tmp_path / ".venv" / "bin" / "python").write_text("#!/bin/sh\necho 1", encoding="utf-8")
     (tmp_path / ".venv" / "bin" / "python").chmod(0o755)
     assert "-m venv" not in checkout("-n", "all")[1]
+
+
+def fake_python(path, version):
+    """It answers the Makefile's question on its version, and says so if it is asked for a venv."""
+    path.write_text(
+        f"#!{sys.executable}\nimport sys\nsys.version_info = {version}\n"
+        f"if sys.argv[1] == '-m':\n    sys.exit('chose {path.name}')\nexec(sys.argv[2])",
+        encoding="utf-8",
+    )
+    path.chmod(0o755)
+
+
+@pytest.mark.parametrize(
+    ("versions", "said"),
+    [
+        ({"python3": (3, 15), "python3.12": (3, 12)}, "chose python3.12"),
+        ({"python3": (3, 14), "python3.12": (3, 12)}, "chose python3\n"),
+        ({"python3": (3, 10), "python3.14": (3, 14)}, "chose python3.14"),
+        ({"python3": (3, 15)}, "need Python 3.11 to 3.14"),
+    ],
+)
+def test_a_python_that_the_pins_support_is_chosen(checkout, tmp_path, monkeypatch, versions, said):
+    (folder := tmp_path / "bin").mkdir()
+    for program in ("make", "rm"):
+        (folder / program).symlink_to(shutil.which(program))
+    for name, version in versions.items():
+        fake_python(folder / name, version)
+    monkeypatch.setenv("PATH", str(folder))
+    assert said in checkout(".venv/pyvenv.cfg")[1]
+
+
+def test_a_copied_venv_is_repaired_and_its_commands_run_its_own_python(checkout, tmp_path):
+    (original := tmp_path / "original").mkdir()
+    subprocess.run([sys.executable, "-m", "venv", original / ".venv"], check=True)
+    shutil.copytree(original / ".venv", tmp_path / ".venv", symlinks=True)
+    for clone in (original, tmp_path):
+        (clone / "nmesolve").mkdir()
+        (clone / "nmesolve" / "__init__.py").touch()
+    (packages,) = tmp_path.glob(".venv/lib/*/site-packages")
+    (packages / "editable.pth").write_text(str(tmp_path), encoding="utf-8")
+    assert "Repairing" not in checkout(".venv/pyvenv.cfg")[1]
+    (packages / "editable.pth").write_text(str(original), encoding="utf-8")
+    (tmp_path / ".venv" / "ready-base").touch()
+    assert "Repairing" in checkout(".venv/pyvenv.cfg")[1]
+    assert not (tmp_path / ".venv" / "ready-base").exists()
+    said = subprocess.check_output([tmp_path / ".venv/bin/pip", "--version"], encoding="utf-8")
+    assert str(tmp_path / ".venv") in said
 
 
 def test_line_endings_survive_autocrlf(tmp_path):
@@ -174,41 +219,6 @@ def test_rebuilds_just_what_changed_and_keeps_text_as_text(tmp_path, monkeypatch
     assert "Out of date" in rendered(out, f"{stem}.html").read_text(encoding="utf-8")
 
 
-@pytest.fixture
-def without_a_kernel(monkeypatch, in_this_process, blank_figures):
-    """The runner executes the real notebooks in this process, and keeps what they display."""
-    shell = InteractiveShell.instance()
-
-    def execute(source, parameters, variables):
-        notebook, shown = nbformat.read(source, 4), {}
-
-        def publish(data, metadata=None, transient=None, update=False, **_):
-            output = nbformat.v4.new_output("display_data", data, metadata=metadata or {})
-            if update and transient["display_id"] in shown:
-                shown[transient["display_id"]].update(output)
-            else:
-                cell.outputs.append(output)
-                shown[(transient or {}).get("display_id")] = output
-
-        shell.reset()
-        with monkeypatch.context() as patch:
-            patch.setattr(shell.display_pub, "publish", publish)
-            patch.setattr(shell.displayhook, "write_format_data", publish)
-            for name, value in variables.items():
-                patch.setenv(name, value)
-            for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-                cell.outputs = []
-                shell.run_cell(cell.source, store_history=False).raise_error()
-                plt.close("all")
-                if "parameters" in cell.metadata.get("tags", []):
-                    shell.user_ns.update(parameters)
-        return nbformat.writes(notebook)
-
-    monkeypatch.setattr(executing, "execute", execute)
-    yield
-    InteractiveShell.clear_instance()
-
-
 @pytest.mark.usefixtures("without_a_kernel")
 def test_a_run_with_other_parameters_is_whole_and_not_compared(out, capsys):
     large = out / "sweeps" / "large" / "case1-0123456789ab.jsonl"
@@ -245,14 +255,20 @@ def test_a_run_with_other_parameters_is_whole_and_not_compared(out, capsys):
 def test_the_tutorials_commands_say_what_it_quotes(tmp_path, monkeypatch, capsys):
     text = (HOME / "docs" / "tutorial.md").read_text(encoding="utf-8")
     steps = re.findall(r"```sh\n(.*?)```.*?> (.*?)\n", text.partition("## 2.")[2], re.DOTALL)
-    assert len(steps) == 3
+    assert len(steps) == 4
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(HOME / "notebooks", "notebooks", ignore=shutil.ignore_patterns("rendered"))
     for commands, quoted in steps:
         *preparations, command = commands.splitlines()
         for line in preparations:
             subprocess.run(line, shell=True, check=True)
         program, *words = shlex.split(command)
-        if program == "make":
+        if words[0] == "own":
+            notebook, params = (word.partition("=")[2] for word in words[1:])
+            page = rendered(places.own_root("mine"), "mine.html")
+            assert main(["build", notebook, "--params", params]) == 0
+            assert quoted in page.read_text(encoding="utf-8")
+        elif program == "make":
             assert main(["build", words[0], "--params", words[1].removeprefix("PARAMS=")]) == 0
             page = rendered(places.root(), f"{words[0]}.html").read_text(encoding="utf-8")
             assert quoted in re.sub("<.*?>", "", page)
@@ -276,7 +292,7 @@ def test_redraw_needs_no_solve(out):
     assert drawn == {name for notebook in NOTEBOOKS.values() for name in notebook.figures}
     committed = HOME / "figures" / "reference"
     others = {name for notebook in NOTEBOOKS.values() for name in notebook.optional_figures}
-    assert drawn | others == {
+    assert drawn | others | {"README.md"} == {
         path.relative_to(committed).as_posix() for path in committed.rglob("*.*")
     }
 
@@ -297,3 +313,8 @@ def test_committed_notebooks_are_run_and_documented(stem):
     assert not [text for text in texts if re.search(r"object>|</|\bNaN\b|\bnan\b|\(s\)", text)]
     assert not [text for text in texts if "What your changes did" in text]
     assert max(len(cell["source"]) for cell in cells) <= 35
+
+
+def test_nbconvert_makes_a_python_script_of_a_notebook():
+    _, resources = ScriptExporter().from_filename(source("01_case1_examples"))
+    assert resources["output_extension"] == ".py"

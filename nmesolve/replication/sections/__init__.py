@@ -37,6 +37,8 @@ def _set_the_look(shell: Any) -> None:
     matplotlib.style.use(SETTINGS)
     pd.set_option("display.float_format", "{:.3g}".format, "display.max_colwidth", None)
     pd.set_option("display.max_rows", MOST_ROWS, "display.html.use_mathjax", False)
+    if pd.__version__.startswith("2."):  # it then fills empty cells as pandas 3 does, unwarned
+        pd.set_option("future.no_silent_downcasting", True)
     if hasattr(shell, "kernel"):
         from matplotlib.pyplot import uninstall_repl_displayhook
         from matplotlib_inline.backend_inline import set_matplotlib_formats
