@@ -79,6 +79,8 @@ def _with_column_heads(cards: re.Match[str]) -> str:
 def with_links_to_labels(html: str) -> str:
     """A page's bold "Theorem A1", "Figure R1" or "[1]" is an anchor, and each mention its link."""
     labels = set(re.findall(f"<strong>({LABEL})", html))
+    for label in labels:  # this page has it, so a link to another page gives way
+        html = re.sub(f'<a href="[^"]*">{re.escape(label)}</a>', label, html)
     html = re.sub(f"<strong>({LABEL})", lambda m: f'<strong id="{_anchor(m[1])}">{m[1]}', html)
 
     def link(match: re.Match[str]) -> str:

@@ -1,6 +1,7 @@
 """What notebooks write out for their readers equals the package's, and the paper's data."""
 
 import re
+from itertools import islice
 
 import matplotlib.pyplot as plt
 import nbformat
@@ -138,3 +139,13 @@ def test_every_picture_says_what_it_shows(stem):
     outputs = (o for cell in nbformat.read(source(stem), 4).cells for o in cell.get("outputs", []))
     for output in (o for o in outputs if "image/png" in o.get("data", {})):
         assert len(output.metadata["image/png"]["alt"].split()) > 4
+
+
+def test_the_opening_of_notebook_04_shows_its_finding():
+    names = run(PROFILES[1], "def algorithm_2")
+    methods = "ivanovs_first", "algorithm_2"
+    for q, (winner, loser) in {1: methods, 3: methods[::-1]}.items():
+        A, Q = names["A"], q * names["I"]
+        *_, X = islice(names[winner](Q), 101)
+        assert np.linalg.norm(X - A.T @ np.linalg.inv(X @ X) @ A - Q) < 1e-10
+        assert len(list(islice(names[loser](Q), 101))) < 50

@@ -1,6 +1,7 @@
 """What all figures share. Lines differ in dash as well as colour, so that they read in grey."""
 
 import io
+import re
 import textwrap
 import zlib
 from collections.abc import Sequence
@@ -93,7 +94,8 @@ def legend(holder: Any, lines: Sequence[Line2D] | None = None, **options: Any) -
     lines = holder.get_lines() if lines is None else lines
     box = holder.legend(lines, ["."] * len(lines), frameon=False, handlelength=3, **options)
     for text, entry, line in zip(box.get_texts(), box.legend_handles, lines, strict=True):
-        text.set(text=textwrap.fill(str(line.get_label()), LEGEND_WIDTH), parse_math=False)
+        words = re.sub(r"(?<=\d) (?=\w)", "\xa0", str(line.get_label()))  # a count keeps its word
+        text.set(text=textwrap.fill(words, LEGEND_WIDTH).replace("\xa0", " "), parse_math=False)
         _follow(entry, line)
     return box
 

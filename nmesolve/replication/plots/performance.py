@@ -45,8 +45,7 @@ def finish_profile(axes: Axes, profile: Profile, ratio: pd.DataFrame) -> None:
     `ratio` has a row for each problem of the `profile`, and a column for each curve.
     """
     below, above = _remarks(profile, ratio)  # they stand where no curve can cross them
-    look: Any = {"ha": "center", "style": "italic", "color": "0.25", "size": 9}
-    look["parse_math"] = False
+    look: Any = {"ha": "center", "color": "0.35", "size": 9, "parse_math": False}
     for lines, height, side in [(below, -MARGIN / 2, "top"), (above, 1 + MARGIN / 2, "bottom")]:
         text = "\n".join(lines)
         axes.text(0.5, height, text, va=side, transform=axes.get_yaxis_transform(), **look)
