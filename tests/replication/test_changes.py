@@ -7,13 +7,14 @@ from itertools import combinations
 
 import nbformat
 import pytest
+from IPython.display import DisplayHandle
 
 from nmesolve.cli import main
 from nmesolve.replication import drift, places, provenance, tables
 from nmesolve.replication.catalogue import APPENDIX, REPORT, rendered, source
 from nmesolve.replication.places import REFERENCE
 from nmesolve.replication.profiles import Profile
-from nmesolve.replication.sections.changes import HEADING
+from nmesolve.replication.sections.changes import HEADING, Changes
 from nmesolve.runner import execute as executing
 
 FIRST, SECOND, THIRD = "01_case1_examples", "03_case2_examples", "05_case3_examples"
@@ -170,3 +171,84 @@ def test_the_appendix_judges_the_results_as_they_are_now_by_the_article_s_thresh
     assert saved.verdict["figure1-holds"] == saved.verdict["table3-entries"] == "not reproduced"
     assert now.verdict["figure1-holds"] == "not checkable"
     assert now.verdict["table3-entries"] == "partly"
+
+
+AFTERWARDS = "tables.save('starts_case3', tried[:2])"
+
+
+@pytest.mark.parametrize(
+    ("is_built", "cells", "said", "unsaid"),
+    [
+        (False, ["gamma = 0.3"], "cells have run since", HEADING),
+        (False, ["gamma = 0.3", AFTERWARDS, "changes.show()"], "made them: table6.csv", "starts_"),
+        (True, [AFTERWARDS], "| starts_case3.csv | 2 | 0 | 0 | 3 |", "Out of date"),
+    ],
+)
+def test_the_summary_in_a_kernel_follows_later_cells(tmp_path, out, is_built, cells, said, unsaid):
+    notebook = nbformat.read(source(THIRD), 4)
+    notebook.cells += map(nbformat.v4.new_code_cell, cells)
+    nbformat.write(notebook, tmp_path / "copy.ipynb")
+    variables = {places.STAGE_VARIABLE: str(out)} if is_built else {}
+    executed = nbformat.reads(executing.execute(tmp_path / "copy.ipynb", {}, variables), 4)
+    (top,) = (cell for cell in executed.cells if "Changes(" in cell.source)
+    lines = top.outputs[0].data["text/plain"].splitlines()
+    (line,) = (line for line in lines if said in line)
+    assert unsaid not in line
+
+
+@pytest.fixture
+def shown(results, monkeypatch):
+    """A function that gives a notebook's summary of the results as they stand."""
+    texts = []
+    for name in ("display", "update"):
+        monkeypatch.setattr(DisplayHandle, name, lambda _, data, raw: texts.append(data))
+
+    def shown(stem):
+        Changes(stem).show()
+        return texts[-1]["text/plain"]
+
+    return shown
+
+
+def test_a_lost_column_is_named_and_a_moved_row_has_its_keys_and_values(shown):
+    runs = tables.load(REFERENCE, "table3").drop(columns="distance")
+    runs.loc[0, ["iterations", "error"]] = 9, 0.123456
+    tables.save("table3", runs)
+    text = shown(FIRST)
+    assert "Columns that table3.csv lacks: distance." in text
+    (row,) = (line for line in text.splitlines() if line.startswith("| example"))
+    assert row.startswith("| example 1, method nonlinear1, stop residual")
+    assert "| iterations 7, error 1." in row
+    assert "| iterations 9, error 0.123 |" in text
+    assert "| Parameter |" not in text
+
+
+def test_rows_that_are_only_new_are_counted_and_not_listed(shown):
+    tables.save("starts_case1", tables.load(REFERENCE, "starts_case1")[1:])
+    assert counts(shown(FIRST), "starts_case1") == (14, 0, 0, 1)
+    assert "first rows" not in shown(FIRST)
+    assert "Columns that" not in shown(FIRST)
+
+
+def test_other_combinations_are_summed_up_by_the_firmness_that_moved(shown):
+    tried = tables.load(REFERENCE, "combinations")
+    tried.loc[tried.id == "figure3-holds", "verdict"] = "not reproduced"
+    tables.save("combinations", tried)
+    text = shown("11_choices")
+    assert "first rows" not in text
+    assert re.search(r"\| Figure 3 \| .* depends Q in Case 2 \| .* robust +\|", text)
+
+
+def test_a_profile_is_judged_as_a_sweep_and_a_side_study_is_not_judged(shown):
+    runs = tables.load(REFERENCE, "profile_case1")
+    tables.save("profile_case1", runs[runs.problem < 3])
+    assert re.search(r"\| Figure 1 \| .*not\scheckable", shown("02_case1_profiles"))
+    tables.save("applications", tables.load(REFERENCE, "applications")[1:])
+    assert counts(shown("08_beyond_the_paper"), "applications")
+    assert "Verdicts" not in shown("08_beyond_the_paper")
+
+
+def test_a_run_that_is_the_new_reference_is_compared_with_nothing(shown, monkeypatch):
+    tables.save("table3", tables.load(REFERENCE, "table3")[1:])
+    monkeypatch.setenv(places.RENEWING_VARIABLE, "1")
+    assert shown(FIRST) == ""

@@ -491,3 +491,12 @@ def test_leaving_something_out_never_gives_reproduced(stored_verdicts, seed):
         parts[f"profile_case{case}"] = Profile(part(profile.table), profile.header)
     verdicts = Judge(REFERENCE, given=parts).claims().set_index("id").verdict
     assert [id for id in verdicts.index[verdicts == YES] if stored_verdicts[id] != YES] == []
+
+
+def test_a_lucky_run_does_not_undo_the_stored_counterexample():
+    lucky = {"starts_case1": pd.DataFrame({"example": [1], "status": ["converged"]})}
+    (row,) = judge(lucky).resting_on(lucky).itertuples()
+    assert (row.verdict, "But in the default run" in row.evidence) == (NO, True)
+    lucky["starts_case1"]["status"] = "diverged"
+    (row,) = judge(lucky).resting_on(lucky).itertuples()
+    assert (row.verdict, "default run" in row.evidence) == (NO, False)
