@@ -77,8 +77,12 @@ class TestAPage:
     def test_a_default_run_shows_nothing(self):
         assert summary(THIRD) == ""
 
-    def test_a_change_that_moves_nothing_says_so(self):
+    def test_a_change_that_moves_nothing_says_so(self, monkeypatch):
+        told = []
+        monkeypatch.setattr("nmesolve.replication.sections.changes.tell_runner", told.append)
         text = summary(THIRD, seed=5)
+        assert told == ["Verdicts that moved: 0"]
+        assert "| seed | 0 | 5 |" in text
         assert "No saved result moved" in text
         assert "Verdicts that moved: 0" in text
         assert "Out of date" not in text

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import strategies as st
 
 from nmesolve.replication import tables
+from nmesolve.replication.as_printed import AsPrinted
 from nmesolve.replication.cases import CASES
 from nmesolve.replication.claims import Judge, deciding_choices
 from nmesolve.replication.claims.entries import printed_entries
@@ -286,6 +287,11 @@ def test_the_abstract():
     assert verdict("converges", GOOD, BAD) == YES
     assert verdict("converges", GOOD, BAD, (BAD, GOOD)) == PARTLY
     assert verdict("converges", GOOD, GOOD) == NO
+    given = everywhere(GOOD, GOOD) | examples(1, nonlinear1=[GOOD] * 4, zhou=[BAD] * 4)
+    given |= examples(2, nonlinear2=[BAD] * 4, ivanov=[GOOD] * 4)  # as many losses as wins
+    assert finding("abstract-converges", given).verdict == PARTLY
+    cut_problems = everywhere(GOOD, GOOD) | sweep(1, [CUT] * 40, [GOOD] * 40)
+    assert finding("abstract-converges", cut_problems).evidence.endswith("by a limit: 40.")
     assert verdict("converges", CUT, GOOD) == UNKNOWN
     lucky = finding("abstract-definite", everywhere(GOOD, BAD))  # the counterexample stands
     assert (lucky.verdict, lucky.firmness) == (PARTLY, "proved")
@@ -500,3 +506,34 @@ def test_a_lucky_run_does_not_undo_the_stored_counterexample():
     lucky["starts_case1"]["status"] = "diverged"
     (row,) = judge(lucky).resting_on(lucky).itertuples()
     assert (row.verdict, "default run" in row.evidence) == (NO, False)
+
+
+@pytest.mark.parametrize("rule", ["step_slack", "tie"])
+def test_a_negative_threshold_is_refused(rule):
+    with pytest.raises(ValueError, match=rule):
+        judge({}, **{rule: -1})
+
+
+@pytest.mark.parametrize("id", ["figure1-comes-out", "figure1-holds", "abstract-time"])
+def test_a_readers_own_problems_give_no_verdict(id):
+    name = "as_printed_case1" if "comes" in id else "profile_case1"
+    ours = (AsPrinted if "comes" in id else Profile).load(REFERENCE, "case1")
+    theirs = Profile(ours.table, {"sweep": ours.header["sweep"] | {"own_problems": "0a"}})
+    assert Judge(REFERENCE, given={name: ours}).finding(id).verdict != UNKNOWN
+    assert Judge(REFERENCE, given={name: theirs}).finding(id).verdict == UNKNOWN
+
+
+@pytest.mark.parametrize(
+    "ask",
+    [
+        lambda judge: judge.finding("table2-solutions").verdict,
+        lambda judge: judge.claims().set_index("id").verdict["table2-solutions"],
+        lambda judge: judge.resting_on(judge.given).set_index("id").verdict["table2-solutions"],
+    ],
+)
+def test_one_judge_sees_the_results_as_they_are_at_each_question(ask):
+    solutions = tables.load(REFERENCE, "solutions_case1")
+    one = judge({"solutions_case1": solutions})
+    assert ask(one) == NO
+    one.given["solutions_case1"] = solutions.assign(gap=0.0)
+    assert ask(one) == YES
