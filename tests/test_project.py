@@ -48,7 +48,8 @@ def test_pins_environment_and_makefile_agree_with_pyproject():
 
 
 def test_every_notebook_is_listed_and_every_parameter_documented():
-    assert {*NOTEBOOKS, "template"} == {path.stem for path in HOME.glob("notebooks/*.ipynb")}
+    stems = (path.stem for path in HOME.glob("notebooks/*.ipynb"))  # a reader's may be there too
+    assert set(NOTEBOOKS) == {stem for stem in stems if re.fullmatch(r"\d\d_\w+", stem)}
     makefile = (HOME / "Makefile").read_text(encoding="utf-8").replace("\\\n", "")
     assert re.search(r"NOTEBOOKS := (.*)", makefile)[1].split() == sorted(NOTEBOOKS)
     text = (HOME / "docs" / "parameters.md").read_text(encoding="utf-8")

@@ -45,7 +45,6 @@ def _tidy(notebook: Any) -> None:
 def _environment(folder: Path) -> dict[str, str]:
     """The kernel imports this nmesolve, and draws into the notebook, whatever else is around."""
     environment = os.environ | {"MPLBACKEND": "module://matplotlib_inline.backend_inline"}
-    environment["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an old ipykernel's debugger warns
     paths = [os.environ.get("PYTHONPATH"), str(folder)]  # the notebook's, as in JupyterLab
     if INSTALLED:
         environment["PYTHONSAFEPATH"] = "1"
@@ -99,6 +98,7 @@ def _death(stem: str, begun: list[str], error: RuntimeError, stderr: IO[bytes]) 
 def execute(source: Path, parameters: dict[str, Any], variables: dict[str, str]) -> str:
     """The executed notebook, as text. A failure raises RuntimeError and names its cell."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
+    os.environ["PYDEVD_DISABLE_FILE_VALIDATION"] = "1"  # or an old ipykernel's debugger warns
     notebook = nbformat.read(source, 4)
     for cell in notebook.cells:
         if cell.cell_type == "code":

@@ -537,3 +537,10 @@ def test_one_judge_sees_the_results_as_they_are_at_each_question(ask):
     assert ask(one) == NO
     one.given["solutions_case1"] = solutions.assign(gap=0.0)
     assert ask(one) == YES
+
+
+def test_a_sweep_is_whole_with_its_unsolvable_problems_and_not_without_some():
+    given = race(14, 0, 0, unsolvable=2)
+    for planned, verdict in [(14, YES), (15, UNKNOWN)]:
+        given["profile_case1"].header["sweep"]["sizes"] = [5] * planned
+        assert finding("figure1-holds", given).verdict == verdict
