@@ -1,4 +1,4 @@
-"""Time `solve` on matrices far from normal, beside work that it should not much exceed."""
+"""Time `solve` on hard problems, beside work that it should not much exceed."""
 
 import warnings
 from contextlib import suppress

@@ -83,18 +83,19 @@ def lean_fixed_point(eq):
 
 def best_times(*works):
     """Each one's result and least time. They take turns, so a busy spell slows them all alike."""
-    results, times = {}, {work: [] for work in works}
+    results, best, spent = {}, dict.fromkeys(works, np.inf), dict.fromkeys(works, 0.0)
     for turn in range(1, TURNS + 1):
-        for work, own in times.items():
-            if sum(own) > MOST_SECONDS and turn > LEAST_TURNS:
+        for work in works:
+            if spent[work] > MOST_SECONDS and turn > LEAST_TURNS:
                 continue
             time.sleep(0.2)  # lets the other BLAS library's threads go idle
-            runs = len(own)
-            while len(own) == runs or sum(own) < TURN_SECONDS * turn:
+            before = spent[work]
+            while spent[work] < before + TURN_SECONDS:
                 start = time.perf_counter()
                 results[work] = work()
-                own.append(time.perf_counter() - start)
-    return [(results[work], min(own)) for work, own in times.items()]
+                seconds = time.perf_counter() - start
+                best[work], spent[work] = min(best[work], seconds), spent[work] + seconds
+    return [(results[work], best[work]) for work in works]
 
 
 def race(title, eq: Equation, goals):
