@@ -14,7 +14,7 @@ from .limits import MAX_ORDER, check_shape
 
 UNSIGNED = r"(?:\d++(?:\.\d*+)?|\.\d++)(?:[eEdD][+-]?\d++)?"
 _UNIT = r"(?:im|[ijIJ])"
-_WITHOUT_E = re.compile(r"^([+-]?\d?\.\d{2,})([+-]\d{3})$")  # as Fortran writes 1.00E-100
+_WITHOUT_E = re.compile(r"^([+-]?\d?[.,]\d{2,})([+-]\d{3})$")  # as Fortran writes 1.00E-100
 _REAL = re.compile(rf"(?P<top>[+-]?{UNSIGNED})(?:/(?P<bottom>{UNSIGNED}))?")
 _SIGNED = rf"[+-]?{UNSIGNED}"
 _COMPLEX = [
@@ -60,9 +60,9 @@ def number(cell: str) -> complex | None:
     """The finite number that a cell spells, with a decimal point or comma; None if it is text."""
     if "(" in cell and re.fullmatch(r"\([^()]*+\)", cell) and re.search(_UNIT, cell):
         cell = cell[1:-1]  # around a real number, brackets may be an accountant's minus
+    cell = _WITHOUT_E.sub(r"\1e\2", cell)  # before spaces go, as 0.25 - 100 is no such number
     cell = re.sub(r" ?([+*-]) ?| (?=[ijIJ])", r"\1", " ".join(cell.split()))
     cell = re.sub(r",(?=\d)", ".", cell).replace("*^", "e")
-    cell = _WITHOUT_E.sub(r"\1e\2", cell)
     value: complex | None = None
     if real := _REAL.fullmatch(cell):
         with suppress(ZeroDivisionError):

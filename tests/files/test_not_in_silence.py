@@ -105,6 +105,8 @@ def test_forms_that_mean_A(saved, extension, text):
         ("<!DOCTYPE html>\n<html>\n<h1>\n404\n</h1>", "web page"),
         ('\n<html lang="en">\n<img width=3>\n</html>', "web page"),
         ('<?xml version="1.0"?>\n<Error>\n403\n</Error>', "web page"),
+        ("0.1,0.25 - 100\n0,0.3", "not a finite number"),
+        ("0.1,0.2500 + 100\n0,0.3", "not a finite number"),
         ("Error 404", "one number"),
         ("Page not found\n404", "one number"),
         ("Sorry\nThe version is\n1.5", "one number"),
