@@ -40,6 +40,7 @@ SOLID, DASHED, DOTTED, MIXED, LONG = (), (4, 2), (1, 1.2), (6, 1.5, 1, 1.5), (8,
 STYLES = {
     "Nonlinear1": ("#0b4f8a", SOLID, "o"),
     "Nonlinear2": ("#2166ac", SOLID, "o"),
+    "Nonlinear2, modified": ("#c51b7d", LONG, "d"),
     "Nonlinear3": ("#4393c3", SOLID, "h"),
     "Zhou": ("#e08214", DASHED, "s"),
     "Ivanov": ("#b35806", DASHED, "s"),
